@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Every method runs on one core, and the jobs below fill the others.
+export OPENBLAS_NUM_THREADS := 1
+# The kernel python3 starts the first `python` on the path.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: figures test lint install lab refresh
+
+figures: install  ## Rerun every notebook; tables and figures go to results/quick/
+	$(BIN)/decomplab run --profile quick --out results/quick
+
+test: lint  ## Lint, type-check, test, and validate the notebooks
+	$(BIN)/pytest -q -n auto --doctest-modules lib tests
+	$(BIN)/pytest -q -n auto --dist loadscope --nbval-lax --nbval-current-env notebooks
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lab: install  ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab notebooks
+
+NOTEBOOKS ?= $(wildcard notebooks/*.ipynb notebooks/*/*.ipynb)
+refresh: install  ## Store fresh quick-profile outputs in NOTEBOOKS
+	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False \
+		--ExecutePreprocessor.store_widget_state=False $(NOTEBOOKS)
+
+install: .venv/installed  ## Create .venv with the tested versions
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "decomplab needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[test]'
+	touch $@
