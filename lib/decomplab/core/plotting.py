@@ -1,0 +1,66 @@
+"""The one plot theme, and the few helpers that every plot needs."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from decomplab.core.errors import InputError, unknown_name
+from decomplab.core.files import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Paul Tol's bright and light schemes, which stay distinct under colour blindness.
+PALETTE = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#777777")
+FILLS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00")
+INK, MUTED = "#333333", "#dddddd"
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def use_theme() -> None:
+    """Apply the project's theme. Notebooks and the command line call it; the library never does."""
+    import seaborn as sns
+
+    sns.set_theme(
+        context="notebook",
+        style="whitegrid",
+        palette=list(PALETTE),
+        font="DejaVu Sans",
+        font_scale=0.9,
+        rc={
+            "figure.figsize": (7.5, 3.8),
+            "figure.dpi": 90,
+            "figure.constrained_layout.use": True,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.titlelocation": "left",
+            "grid.color": "#e8e8e8",
+            "legend.frameon": False,
+        },
+    )
+
+
+def axes(ax: "Axes | None" = None, size: tuple[float, float] | None = None) -> "Axes":
+    """The caller's axes, or new ones on a figure of `size` inches."""
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=size, layout="constrained")[1]
+
+
+def plain(text: object) -> str:
+    """A user's text as a label: matplotlib would read `$x$` as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def check_figure_path(path: str | os.PathLike[str]) -> None:
+    if (suffix := Path(path).suffix.lower()) not in FIGURE_SUFFIXES:
+        raise InputError(unknown_name("figure format", suffix, FIGURE_SUFFIXES), path)
+
+
+def save_figure(figure: "Figure", path: str | os.PathLike[str]) -> None:
+    check_figure_path(path)
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=120)
