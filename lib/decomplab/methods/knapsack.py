@@ -1,0 +1,154 @@
+"""Bounded knapsack pricing: the best pattern, a bound on it, and many diverse good ones.
+
+A dynamic program fills a table of the best profit for each suffix of the items and each room.
+A depth-first search reads patterns from it, and enforces what the table ignores: conflicts
+and subset penalties. For a long capacity the table has a coarse grid, on which sizes are
+rounded down. Its entries are then upper bounds, and the search, which uses the true sizes,
+stays exact. The grid is refined only if the search runs long, so the cost does not grow with
+the capacity.
+"""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from decomplab.core.arrays import Floats, Ints
+from decomplab.core.errors import InputError
+from decomplab.core.limits import Deadline
+from decomplab.methods import knapsack_kernels as kernels
+
+FIRST_CELLS = 600_000
+MAX_CELLS = 2**25  # 256 MiB
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """What a pattern must obey besides the capacity.
+
+    Attributes
+    ----------
+    conflicts
+        Pairs of different items that may not share a pattern.
+    subsets, penalties
+        Each row of `subsets` lists items. A pattern pays that row's penalty, which is not
+        negative, for every two copies of them that it holds.
+    max_waste
+        The most capacity that a pattern may leave unused.
+    """
+
+    conflicts: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    subsets: Ints = field(default_factory=lambda: np.zeros((0, 3), np.int64))
+    penalties: Floats = field(default_factory=lambda: np.zeros(0))
+    max_waste: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Packings:
+    """Patterns as rows of counts, with their values, and a bound on every pattern's value."""
+
+    patterns: Ints
+    values: Floats
+    bound: float
+
+
+_NO_RULES = Rules()
+
+
+def best_patterns(
+    profits: ArrayLike,
+    sizes: ArrayLike,
+    limits: ArrayLike | None,
+    capacity: int,
+    *,
+    above: float = 0.0,
+    count: int = 1,
+    reuse: int = 1,
+    rules: Rules = _NO_RULES,
+    deadline: Deadline | None = None,
+    cells: int = FIRST_CELLS,
+) -> Packings:
+    """Maximise profits · a subject to sizes · a ≤ capacity and 0 ≤ a ≤ limits, a integer.
+
+    Only non-empty patterns worth more than `above` are returned. The first is optimal and
+    `bound` is its value; when there is none, `bound` is `above`. If the deadline ends the
+    search early, `bound` is still valid but no pattern need reach it.
+
+    Parameters
+    ----------
+    count, reuse
+        Return up to `count` patterns. Each is the best found without the items that already
+        appear in `reuse` earlier ones, so that they improve different rows of a master.
+    cells
+        The size of the first table to try.
+
+    >>> best_patterns([0.3, 0.5, 0.65], [3, 5, 6], None, 10, above=0.9, count=5).patterns.tolist()
+    [[0, 2, 0], [1, 0, 1]]
+    """
+    items = _items(profits, sizes, limits, capacity, rules)
+    work = max(cells // 4, 1000)
+    while True:
+        began = time.perf_counter()
+        step = _grid_step(len(items.sizes), capacity, cells)
+        patterns, values, bound, exact = kernels.diverse(items, step, above, count, reuse, work)
+        if exact or (deadline is not None and deadline.expired):
+            return Packings(patterns, values, bound)
+        # The compiled search cannot be stopped, so the next try must fit in the time left.
+        took = time.perf_counter() - began
+        growth = 4.0 if deadline is None else min(4.0, deadline.remaining / max(took, 1e-3))
+        cells, work = min(4 * cells, MAX_CELLS), math.ceil(work * growth)
+
+
+def all_patterns(
+    profits: ArrayLike,
+    sizes: ArrayLike,
+    limits: ArrayLike | None,
+    capacity: int,
+    *,
+    above: float,
+    most: int,
+    rules: Rules = _NO_RULES,
+) -> Ints | None:
+    """Every non-empty pattern worth more than `above`.
+
+    `None` when there are more than `most`, or listing them takes too long for that many.
+    """
+    items = _items(profits, sizes, limits, capacity, rules)
+    step = _grid_step(len(items.sizes), capacity, 8 * FIRST_CELLS)
+    patterns, complete = kernels.everything(items, step, above, most, 1000 * most + 10**6)
+    return patterns if complete else None
+
+
+def _grid_step(items: int, capacity: int, cells: int) -> int:
+    width = max(cells // (items + 1), 2)
+    return capacity // width + 1
+
+
+def _items(
+    profits: ArrayLike, sizes: ArrayLike, limits: ArrayLike | None, capacity: int, rules: Rules
+) -> kernels.Items:
+    weights = np.ascontiguousarray(sizes, np.int64)
+    gains = np.ascontiguousarray(profits, np.float64)
+    # The kernels do not check their indices.
+    if gains.shape != weights.shape or capacity < 0 or weights.min(initial=1) < 1:
+        raise InputError("a knapsack needs a positive size for each profit, and a capacity")
+    for members in (rules.conflicts, rules.subsets):
+        if members.size and not 0 <= members.min() <= members.max() < len(weights):
+            raise InputError("a conflict or subset names an item that does not exist")
+    if len(rules.penalties) != len(rules.subsets) or rules.penalties.min(initial=0) < 0:
+        raise InputError("each subset needs a penalty of 0 or more")
+    most = capacity // weights
+    if limits is not None:
+        most = np.minimum(most, np.asarray(limits, np.int64))
+    return kernels.Items(
+        gains,
+        weights,
+        most,
+        int(capacity),
+        int(capacity if rules.max_waste is None else min(rules.max_waste, capacity)),
+        *kernels.neighbours(np.ascontiguousarray(rules.conflicts, np.int64), len(weights)),
+        *kernels.memberships(np.ascontiguousarray(rules.subsets, np.int64), len(weights)),
+        np.ascontiguousarray(rules.penalties, np.float64),
+    )

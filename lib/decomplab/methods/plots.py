@@ -1,0 +1,86 @@
+"""Pictures of the shared loops, drawn from their logs."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from decomplab.core import plotting
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_OUTCOME_COLOURS = {
+    "branched": plotting.FILLS[0],
+    "closed": plotting.FILLS[5],
+    "infeasible": plotting.FILLS[1],
+    "open": plotting.FILLS[2],
+}
+
+
+def plot_convergence(
+    log: pd.DataFrame, unit: str = "objective", ax: "Axes | None" = None
+) -> "Axes":
+    """Both bounds of a column-generation log, closing in on the LP value."""
+    import seaborn as sns
+
+    ax = plotting.axes(ax)
+    names = {"master_value": "restricted master (upper bound)", "bound": "best lower bound"}
+    tidy = log.rename(columns=names).melt("iteration", list(names.values()), var_name="series")
+    marker = "o" if len(log) <= 40 else None
+    sns.lineplot(tidy, x="iteration", y="value", hue="series", marker=marker, ax=ax)
+    label = "this iteration's lower bound"
+    ax.plot(log["iteration"], log["pricing_bound"], ".", color=plotting.PALETTE[6], label=label)
+    ax.set(xlabel="iteration", ylabel=unit)
+    ax.locator_params(axis="x", integer=True)
+    ax.legend()
+    return ax
+
+
+def plot_tree(log: pd.DataFrame, most: int = 60, ax: "Axes | None" = None) -> "Axes":
+    """The first `most` nodes of a tree-search log, with their bounds and branching decisions.
+
+    The root is on the left. An edge shows its child's `decision`, if the log has that column.
+    """
+    from matplotlib.patches import Patch
+
+    nodes = log.dropna(subset="node").head(most).astype({"node": int}).set_index("node")
+    height = _heights(nodes)
+    rows, depth = max(height.values()) + 1, nodes["depth"].max()
+    ax = plotting.axes(ax, (min(3 + 1.7 * depth, 12), 1.4 + 0.45 * rows))
+    detailed = depth <= 8
+    for number, node in nodes.iterrows():
+        x, y = node["depth"], height[number]
+        if node["parent"] in height:
+            ax.plot([x - 1, x - 1, x], [height[node["parent"]], y, y], color="#999999", lw=1)
+            if detailed and isinstance(decision := node.get("decision"), str):
+                ax.text(x - 0.5, y - 0.06, plotting.plain(decision), ha="center", size=7.5)
+        colour = _OUTCOME_COLOURS[node["outcome"]]
+        if detailed:
+            text = f"{node['node_bound']:.6g}" if np.isfinite(node["node_bound"]) else "∞"
+            box = {"boxstyle": "round", "facecolor": colour, "edgecolor": "none"}
+            ax.text(x, y, text, ha="center", va="center", size=8, bbox=box)
+        else:
+            ax.plot(x, y, "o", color=colour)
+    seen = [name for name in _OUTCOME_COLOURS if name in set(nodes["outcome"])]
+    handles = [Patch(color=_OUTCOME_COLOURS[name], label=name) for name in seen]
+    ax.legend(handles=handles, ncols=4, loc="lower right", bbox_to_anchor=(1, 1))
+    ax.set(xlim=(-0.4, depth + 0.4), ylim=(rows - 0.5, -0.6), yticks=[], xlabel="depth")
+    ax.locator_params(axis="x", integer=True)
+    ax.grid(False)
+    ax.spines[["left", "top", "right"]].set_visible(False)
+    return ax
+
+
+def _heights(nodes: pd.DataFrame) -> dict[int, int]:
+    """A row for each leaf; a parent shares the row of its first child."""
+    children = nodes.groupby("parent").groups
+    height: dict[int, int] = {}
+    stack, row = [nodes.index[0]], 0
+    while stack:
+        number = stack.pop()
+        height[number] = row
+        below = sorted(children.get(number, []), reverse=True)
+        row += not below
+        stack += below
+    return height
