@@ -1,0 +1,33 @@
+"""One-dimensional cutting stock: cut the ordered pieces from as few stock bars as possible.
+
+>>> result = solve(Instance(stock=10, lengths=[3, 5, 6, 9], demands=[9, 79, 90, 27]))
+>>> result.status, result.objective
+('optimal', 157)
+"""
+
+from decomplab.problems.cutting.checker import check
+from decomplab.problems.cutting.examples import EXAMPLES, example, generate
+from decomplab.problems.cutting.instance import Instance
+from decomplab.problems.cutting.plan import Pattern, Piece, Plan
+from decomplab.problems.cutting.plots import plot
+from decomplab.problems.cutting.reader import read, read_all
+from decomplab.problems.cutting.solving import METHODS, solve
+
+Solution = Plan
+
+__all__ = [
+    "EXAMPLES",
+    "METHODS",
+    "Instance",
+    "Pattern",
+    "Piece",
+    "Plan",
+    "Solution",
+    "check",
+    "example",
+    "generate",
+    "plot",
+    "read",
+    "read_all",
+    "solve",
+]

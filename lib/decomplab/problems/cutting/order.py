@@ -1,0 +1,117 @@
+"""The order in whole units, as the methods see it, and the way back to the user's pieces."""
+
+import math
+from collections import Counter, deque
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+
+from decomplab.core.arrays import Ints
+from decomplab.core.limits import refuse_above
+from decomplab.core.run import Run
+from decomplab.problems.cutting.instance import Instance
+from decomplab.problems.cutting.plan import Pattern, Piece, Plan
+
+MAX_LENGTHS = 2_000
+MAX_CAPACITY = 10**12
+
+# Patterns as counts of each size, each with the number of bars that are cut to it.
+Packing = list[tuple[Ints, int]]
+
+
+def bars(packing: Packing) -> int:
+    return sum(count for _, count in packing)
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """The distinct lengths as whole `sizes`, longest first, in the largest unit that keeps them."""
+
+    instance: Instance
+    sizes: Ints
+    demands: Ints
+    capacity: int
+    unit: Fraction
+    members: tuple[tuple[int, ...], ...]  # For each size, the instance's pieces that have it.
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        members: dict[Fraction, list[int]] = {}
+        for piece, length in enumerate(instance.lengths):
+            if instance.demands[piece]:
+                members.setdefault(length, []).append(piece)
+        refuse_above(len(members), MAX_LENGTHS, "the number of distinct lengths")
+        lengths = sorted(members, reverse=True)
+        scale = math.lcm(*(length.denominator for length in lengths))
+        unit = Fraction(math.gcd(*(int(length * scale) for length in lengths)) or 1, scale)
+        capacity = instance.stock // unit
+        refuse_above(capacity, MAX_CAPACITY, "the stock length in steps that divide every length")
+        return cls(
+            instance,
+            np.array([length // unit for length in lengths], np.int64),
+            np.array([sum(instance.demands[k] for k in members[w]) for w in lengths], np.int64),
+            capacity,
+            unit,
+            tuple(tuple(members[length]) for length in lengths),
+        )
+
+    @property
+    def material(self) -> int:
+        """The total size of all pieces."""
+        return sum(int(size) * int(n) for size, n in zip(self.sizes, self.demands, strict=True))
+
+    @property
+    def material_bound(self) -> int:
+        return -(-self.material // self.capacity) if len(self.sizes) else 0
+
+    def offer(self, run: Run[Plan], packing: Packing) -> bool:
+        """Give the run a packing that covers the demands, if it is better than its best."""
+        if bars(packing) >= run.objective:
+            return False
+        plan = self.plan(packing)
+        return run.offer(plan.bars, plan)
+
+    def plan(self, packing: Packing) -> Plan:
+        """Name the pieces, drop those beyond the demand, and group equal bars."""
+        instance = self.instance
+        needed = list(instance.demands)
+        queues = [deque(pieces) for pieces in self.members]
+        grouped: Counter[tuple[Piece, ...]] = Counter()
+        for pattern, count in packing:
+            while count and (bar := _next_bar(pattern, queues, needed)):
+                repeats = min(count, *(needed[piece] // n for piece, n in bar.items()))
+                kinds: Counter[tuple[str, Fraction]] = Counter()
+                for piece, n in bar.items():
+                    needed[piece] -= repeats * n
+                    kinds[instance.names[piece], instance.lengths[piece]] += n
+                grouped[tuple(Piece(*kind, n) for kind, n in kinds.items())] += repeats
+                count -= repeats
+        return Plan(tuple(Pattern(instance.stock, n, cut) for cut, n in grouped.most_common()))
+
+    def draft(self, patterns: Ints) -> Plan:
+        """One bar for each pattern, whatever the demand: a way to show or draw patterns."""
+
+        def pieces(pattern: Ints) -> tuple[Piece, ...]:
+            first = [(self.members[i][0], int(pattern[i])) for i in np.flatnonzero(pattern)]
+            return tuple(
+                Piece(self.instance.names[k], self.instance.lengths[k], n) for k, n in first
+            )
+
+        return Plan(tuple(Pattern(self.instance.stock, 1, pieces(a)) for a in patterns))
+
+
+def _next_bar(pattern: Ints, queues: list[deque[int]], needed: list[int]) -> dict[int, int]:
+    """Fill one bar's places with pieces that are still needed."""
+    bar = {}
+    for size in pattern.nonzero()[0].tolist():
+        places, queue = int(pattern[size]), queues[size]
+        while queue and needed[queue[0]] == 0:
+            queue.popleft()
+        for piece in queue:
+            bar[piece] = min(places, needed[piece])
+            places -= bar[piece]
+            if places == 0:
+                break
+    return bar
