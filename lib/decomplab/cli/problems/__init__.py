@@ -1,0 +1,1 @@
+"""One module per problem, with the flags that only that problem has."""

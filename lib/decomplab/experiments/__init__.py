@@ -1,0 +1,1 @@
+"""Running notebooks, sweeps and benchmarks, and reporting what they show."""
