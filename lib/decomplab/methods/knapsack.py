@@ -87,7 +87,7 @@ def best_patterns(
     >>> best_patterns([0.3, 0.5, 0.65], [3, 5, 6], None, 10, above=0.9, count=5).patterns.tolist()
     [[0, 2, 0], [1, 0, 1]]
     """
-    items = _items(profits, sizes, limits, capacity, rules)
+    items = kernel_items(profits, sizes, limits, capacity, rules)
     work = max(cells // 4, 1000)
     while True:
         began = time.perf_counter()
@@ -115,7 +115,7 @@ def all_patterns(
 
     `None` when there are more than `most`, or listing them takes too long for that many.
     """
-    items = _items(profits, sizes, limits, capacity, rules)
+    items = kernel_items(profits, sizes, limits, capacity, rules)
     step = _grid_step(len(items.sizes), capacity, 8 * FIRST_CELLS)
     patterns, complete = kernels.everything(items, step, above, most, 1000 * most + 10**6)
     return patterns if complete else None
@@ -126,9 +126,10 @@ def _grid_step(items: int, capacity: int, cells: int) -> int:
     return capacity // width + 1
 
 
-def _items(
+def kernel_items(
     profits: ArrayLike, sizes: ArrayLike, limits: ArrayLike | None, capacity: int, rules: Rules
 ) -> kernels.Items:
+    """A knapsack, checked and laid out for the compiled loops."""
     weights = np.ascontiguousarray(sizes, np.int64)
     gains = np.ascontiguousarray(profits, np.float64)
     # The kernels do not check their indices.

@@ -89,6 +89,15 @@ def _fill(items: Items, limits: Ints, step: int, table: Floats, rows: Ints) -> N
 
 
 @njit(cache=True)
+def exact_table(items: Items) -> tuple[Floats, Ints]:
+    """`table[rows[j], room]` is the best profit of items j, j + 1, ... in `room`."""
+    n = len(items.sizes)
+    table, rows = np.empty((n + 2, items.capacity + 1)), np.zeros(n + 1, np.int64)
+    _fill(items, items.limits, 1, table, rows)
+    return table, rows
+
+
+@njit(cache=True)
 def _search(
     items: Items,
     limits: Ints,
