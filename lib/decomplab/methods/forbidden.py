@@ -70,7 +70,8 @@ def _best_departure(
         else:
             top = -np.inf
             for k in range(min(limits[j], room // sizes[j]) + 1):
-                if (worth := k * profits[j] + table[rows[j + 1], room - k * sizes[j]]) > top:
+                worth = k * profits[j] + table[rows[j + 1], room - k * sizes[j]]
+                if worth > top:
                     top, pattern[j] = worth, k
         room -= pattern[j] * sizes[j]
     return pattern, best
