@@ -7,6 +7,7 @@ dependencies:
   - python>=3.11,<3.14
   - pip
   - pip:
+      - beautifulsoup4>=4.12
       - dask>=2024.8
       - distributed>=2024.8
       - gurobipy>=11
@@ -16,7 +17,9 @@ dependencies:
       - import-linter>=2.0
       - ipykernel>=6.29
       - ipywidgets>=8.1
+      - jinja2>=3.1
       - jupyterlab>=4.2
+      - latex2mathml>=3.77
       - matplotlib>=3.9
       - mypy>=1.11
       - nbconvert>=7.16
@@ -28,6 +31,7 @@ dependencies:
       - openpyxl>=3.1
       - pandas>=2.2
       - papermill>=2.6
+      - pillow>=10.4
       - playwright>=1.45
       - pooch>=1.8
       - psutil>=6.0

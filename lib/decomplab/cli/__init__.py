@@ -9,12 +9,13 @@ import warnings
 import typer
 
 from decomplab import __version__
-from decomplab.cli import problems
+from decomplab.cli import bench, problems
 from decomplab.cli.app import app
 
 for _package in (sys.modules[__name__], problems):
     for _module in pkgutil.iter_modules(_package.__path__):
         importlib.import_module(f"{_package.__name__}.{_module.name}")
+bench.add_commands()
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,20 +1,62 @@
 """`decomplab run`."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from decomplab.cli.app import app
 
 
-@app.command()
+class _WithPairs(TyperCommand):
+    """Joins `-p NAME VALUE` into NAME=VALUE, since a typer option cannot repeat with two values."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        joined, words = [], iter(args)
+        for word in words:
+            if word.startswith(("-p", "--parameter")):
+                pair = [next(words, None), next(words, None)]
+                if word not in ("-p", "--parameter") or None in pair:
+                    raise typer.BadParameter("write -p NAME VALUE", ctx)
+                word = f"--parameter={pair[0]}={pair[1]}"
+            joined.append(word)
+        return super().parse_args(ctx, joined)
+
+
+@app.command(cls=_WithPairs)
 def run(
-    notebooks: Annotated[list[str] | None, typer.Argument(help="Paths or names.")] = None,
+    notebooks: Annotated[
+        list[str] | None, typer.Argument(help="Files, folders, topics or names. [default: all]")
+    ] = None,
     profile: Annotated[str, typer.Option(help="quick or paper.")] = "quick",
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option("-p", "--parameter", metavar="NAME VALUE", help="Set a parameter."),
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="[default: results/PROFILE]")] = None,
+    jobs: Annotated[
+        int | None, typer.Option("--jobs", "-j", help="Notebooks at once. [default: one per core]")
+    ] = None,
 ) -> None:
-    """Rerun notebooks through papermill, and write their tables and figures."""
+    """Rerun notebooks, and write their tables, figures and scorecard."""
+    from decomplab.core import paths
     from decomplab.experiments.runner import run_notebooks
 
-    run_notebooks(notebooks or [], profile, out or Path("results") / profile)
+    parameters = dict(pair.split("=", 1) for pair in parameter or [])
+    profile = parameters.pop("profile", profile)
+    out = out or paths.results(profile)
+    outcomes = run_notebooks(
+        notebooks or [],
+        profile,
+        out,
+        parameters,
+        jobs,
+        progress=sys.stderr.isatty(),
+        on_finish=lambda outcome: print(outcome, flush=True),
+    )
+    failed = [outcome.notebook for outcome in outcomes if outcome.error]
+    if failed:
+        print(f"{len(failed)} of {len(outcomes)} failed: {', '.join(failed)}", file=sys.stderr)
+    raise typer.Exit(1 if failed else 0)

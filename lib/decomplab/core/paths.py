@@ -1,5 +1,6 @@
 """Where the project's folders are."""
 
+import json
 import os
 from pathlib import Path
 
@@ -22,6 +23,11 @@ def project_root() -> Path | None:
     return None
 
 
+def results(name: str) -> Path:
+    """`results/NAME` in the project, or else in the working folder."""
+    return (project_root() or Path.cwd()) / "results" / name
+
+
 def sample(name: str) -> Path:
     """A file under `data/`: the user's copy in a project folder, else the bundled one."""
     root = project_root()
@@ -42,15 +48,20 @@ def external_data() -> Path:
 
 
 def public_set(problem: str, name: str) -> list[Path]:
-    """The files of a public set, by name, or an error that says how to get them."""
+    """All the files of a public set, by name, or an error that says how to get them."""
     folder = external_data() / problem / name
     files = sorted(path for path in folder.glob("[!.]*") if path.is_file())
-    if not files:
+    listing = bundled("data") / "published" / problem / f"{name}.json"
+    groups = json.loads(listing.read_bytes())["groups"] if listing.is_file() else []
+    expected = {folder / file for group in groups for file in group["files"]}
+    missing = expected - set(files)
+    if missing or not files:
+        state = f"lacks {len(missing)} of its {len(expected)} files" if files else "is not"
         raise InputError(
-            f"the public set {problem}/{name} is not in {external_data()}; "
+            f"the public set {problem}/{name} {state} in {external_data()}; "
             f"get it with: decomplab data fetch {problem}/{name}"
         )
-    return files
+    return sorted(expected) or files
 
 
 def locate(problem: str, file: str | os.PathLike[str]) -> Path:
