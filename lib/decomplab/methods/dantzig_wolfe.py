@@ -1,0 +1,272 @@
+"""Dantzig-Wolfe reformulation over blocks that share variables (Furini, section 3.4).
+
+The problem is to minimise cost · x, where the restriction of x to each block's variables is one
+of that block's points, and x satisfies any rows that stay in the master. Each block gets its
+own copy of its variables and a convex combination of points, and linking rows make the copies
+agree. A variable that only one block knows needs no such row: its cost goes into the columns.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from decomplab.core.arrays import Floats, Ints
+from decomplab.core.errors import InputError, unknown_name
+from decomplab.core.limits import Deadline
+from decomplab.methods.column_generation import Pricing, Relaxation, generate_columns
+from decomplab.solvers import LPSolution, master_lp
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+Linking = Literal["equal", "cover", "chain"]
+LINKINGS = ("equal", "cover", "chain")
+
+
+@dataclass(frozen=True)
+class BlockAnswer:
+    """Some points of a block, and a cost that none of its points is below (−inf if unknown)."""
+
+    points: Sequence[Floats]
+    bound: float = -math.inf
+
+
+BlockPricer = Callable[[int, Floats, Floats, Floats], BlockAnswer]
+"""Takes a block's number, and the costs, lower bounds and upper bounds of its variables."""
+
+Points = list[tuple[int, Floats]]
+"""Columns, each as its block's number and the values of that block's variables."""
+
+
+@dataclass(frozen=True, eq=False)
+class MasterRows:
+    """lower ≤ matrix x ≤ upper, on the original variables."""
+
+    matrix: "csr_array"
+    lower: Floats
+    upper: Floats
+
+
+class BlockMaster:
+    """The restricted master, its pricing and its bound. Blocks and variables must be bounded.
+
+    Parameters
+    ----------
+    blocks
+        The variables of each block.
+    linking
+        "equal" sets each copy to x, (3.40). "cover" asks only that it be at least x, (3.50),
+        which halves the dual space, and is exact when lowering a point of a block gives another.
+        "chain" has no x for shared variables, and sets each copy to the next, (3.76).
+    penalty
+        The cost of violating a row by one unit. Without it, the caller adds feasible points.
+    """
+
+    def __init__(
+        self,
+        cost: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        blocks: Sequence[Ints],
+        pricer: BlockPricer,
+        *,
+        rows: MasterRows | None = None,
+        linking: Linking = "equal",
+        penalty: float | None = None,
+        solver: str = "auto",
+    ) -> None:
+        from scipy import sparse
+
+        if linking not in LINKINGS:
+            raise InputError(unknown_name("linking", linking, LINKINGS))
+        self.cost, self.blocks, self.pricer = np.asarray(cost, float), blocks, pricer
+        self.lower, self.upper = self._bounds(lower, upper)
+        # All copies stand in one vector, block after block, and `_owner` names their variables.
+        self._owner = np.concatenate([np.zeros(0, np.int64), *blocks])
+        self._offsets = np.cumsum([0, *map(len, blocks)])
+        count = len(self.cost)
+        rows = rows or MasterRows(sparse.csr_array((0, count)), np.zeros(0), np.zeros(0))
+        copies = np.bincount(self._owner, minlength=count)
+        explicit = copies == 0 if linking == "chain" else copies != 1
+        self._explicit = np.flatnonzero(explicit)
+        # x in terms of the explicit variables and the copies: a mean of copies, if it has no own.
+        averaged = np.flatnonzero(~explicit[self._owner])
+        self._from_explicit = _selector(self._explicit, count).T.tocsr()
+        self._from_copies = sparse.csr_array(
+            (1 / copies[self._owner[averaged]], (self._owner[averaged], averaged)),
+            (count, len(self._owner)),
+        )
+
+        links_x, links_copies = self._links(linking, explicit)
+        on_x = sparse.vstack([links_x, rows.matrix]).tocsr()
+        padding = sparse.csr_array((len(rows.lower), len(self._owner)))
+        self._on_explicit = (on_x @ self._from_explicit).T.tocsr()
+        self._on_copies = (
+            on_x @ self._from_copies + sparse.vstack([links_copies, padding])
+        ).T.tocsr()
+        self._copy_cost = self.cost @ self._from_copies
+        links = links_x.shape[0]
+        slack = math.inf if linking == "cover" else 0.0
+        self._row_lower = np.concatenate([np.zeros(links), rows.lower])
+        self._row_upper = np.concatenate([np.full(links, slack), rows.upper])
+
+        self.lp = master_lp(solver)
+        self.lp.add_rows(self._row_lower, self._row_upper)
+        self.lp.add_rows(np.ones(len(blocks)), np.ones(len(blocks)))
+        own = self._explicit
+        self.lp.add_columns(self.cost[own], self._on_explicit, self.lower[own], self.upper[own])
+        if penalty is not None:
+            identity = sparse.identity(self.lp.num_rows, format="csr")
+            self.lp.add_columns(penalty, sparse.vstack([identity, -identity]))
+        self._first_point = self.lp.num_columns
+        self.points: Points = []
+        self._keys: set[tuple[int, bytes]] = set()
+        self._stacked = sparse.csr_array((0, len(self._owner)))
+        self._answers: dict[int, tuple[bytes, BlockAnswer]] = {}
+
+    def _bounds(self, lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, Floats]:
+        low, high = (
+            np.broadcast_to(side, self.cost.shape).astype(float) for side in (lower, upper)
+        )
+        if not np.isfinite([low, high]).all():
+            raise InputError("the reformulation needs finite bounds on every variable")
+        return low, high
+
+    def _links(self, linking: Linking, explicit: Any) -> tuple["csr_array", "csr_array"]:
+        """The linking rows' coefficients on x, and on the copies."""
+        from scipy.sparse import csr_array
+
+        count, copies = len(self.cost), len(self._owner)
+        if linking != "chain":
+            linked = np.flatnonzero(explicit[self._owner])
+            return -_selector(self._owner[linked], count), _selector(linked, copies)
+        order = np.argsort(self._owner, kind="stable")
+        same = np.flatnonzero(np.diff(self._owner[order]) == 0)
+        steps = _selector(order[same], copies) - _selector(order[same + 1], copies)
+        return csr_array((len(same), count)), steps
+
+    def _stack(self, points: Points) -> "csr_array":
+        """One row per point, over all copies."""
+        from scipy.sparse import csr_array
+
+        places = [np.flatnonzero(point) for _, point in points]
+        pairs = list(zip(points, places, strict=True))
+        indices = [np.zeros(0, np.int64), *(at + self._offsets[block] for (block, _), at in pairs)]
+        values = [np.zeros(0), *(point[at] for (_, point), at in pairs)]
+        starts = np.cumsum([0, *map(len, places)])
+        entries = (np.concatenate(values), np.concatenate(indices), starts)
+        return csr_array(entries, (len(points), len(self._owner)))
+
+    def solve(self, deadline: Deadline | None = None) -> LPSolution:
+        return self.lp.solve(deadline)
+
+    def add(self, columns: Points) -> int:
+        from scipy import sparse
+
+        new: Points = []
+        for block, values in columns:
+            point = np.asarray(values, float) + 0.0
+            if (key := (block, point.tobytes())) not in self._keys:
+                self._keys.add(key)
+                new.append((block, point))
+        if new:
+            stacked = self._stack(new)
+            convexity = _selector(np.array([block for block, _ in new]), len(self.blocks))
+            entries = sparse.hstack([stacked @ self._on_copies, convexity])
+            upper = np.where(self._within_bounds(stacked, new), math.inf, 0.0)
+            self.lp.add_columns(stacked @ self._copy_cost, entries, 0.0, upper)
+            self.points += new
+            self._stacked = sparse.vstack([self._stacked, stacked], format="csr")
+        return len(new)
+
+    def add_solution(self, x: ArrayLike) -> int:
+        """Add the points that make up a feasible x."""
+        values = np.asarray(x, float)
+        return self.add([(block, values[own]) for block, own in enumerate(self.blocks)])
+
+    def reduced_costs(self, columns: Points, duals: Floats) -> Floats:
+        rows = len(self._row_lower)
+        costs = self._copy_cost - self._on_copies @ duals[:rows]
+        return self._stack(columns) @ costs - duals[rows:][[block for block, _ in columns]]
+
+    def price(self, duals: Floats, deadline: Deadline | None = None) -> Pricing[Points]:
+        """Price every block, and sum up the Lagrangian bound, which holds at any duals.
+
+        At the master's own duals it is the master's value plus each block's least reduced cost:
+        the bound of section 3.5.1.
+        """
+        rows = len(self._row_lower)
+        sides = np.where(duals[:rows] > 0, self._row_lower, self._row_upper)
+        finite = np.isfinite(sides)
+        prices = np.where(finite, duals[:rows], 0.0)  # A wrong sign is the solver's rounding.
+        margins = self.cost[self._explicit] - self._on_explicit @ prices
+        ends = np.where(margins > 0, self.lower[self._explicit], self.upper[self._explicit])
+        bound = float(prices[finite] @ sides[finite] + margins @ ends)
+        costs = self._copy_cost - self._on_copies @ prices
+        points: Points = []
+        for block in range(len(self.blocks)):
+            if deadline is not None and deadline.expired:
+                return Pricing(points)
+            own = costs[self._offsets[block] : self._offsets[block + 1]]
+            answer = self._answer(block, own)
+            bound += answer.bound
+            threshold = duals[rows + block] - 1e-9
+            points += [(block, point) for point in answer.points if own @ point < threshold]
+        return Pricing(points, bound if bound > -math.inf else None)
+
+    def _answer(self, block: int, costs: Floats) -> BlockAnswer:
+        """Late in the search most blocks see the costs that they saw last time."""
+        question = costs, self.lower[self.blocks[block]], self.upper[self.blocks[block]]
+        key = np.concatenate(question).tobytes()
+        if block not in self._answers or self._answers[block][0] != key:
+            self._answers[block] = key, self.pricer(block, *question)
+        return self._answers[block][1]
+
+    def relax(self, deadline: Deadline | None = None, **options: Any) -> Relaxation:
+        """Generate columns. `options` are those of `generate_columns`."""
+        return generate_columns(
+            self, lambda duals: self.price(duals, deadline), deadline=deadline, **options
+        )
+
+    def restrict(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Branch: set the bounds on x, and switch off the points that lie outside them."""
+        self.lower, self.upper = self._bounds(lower, upper)
+        own = self._explicit
+        self.lp.set_column_bounds(np.arange(len(own)), self.lower[own], self.upper[own])
+        allowed = self._within_bounds(self._stacked, self.points)
+        columns = self._first_point + np.arange(len(self.points))
+        self.lp.set_column_bounds(columns, 0.0, np.where(allowed, math.inf, 0.0))
+
+    def _within_bounds(self, stacked: "csr_array", points: Points) -> Any:
+        lower, upper = self.lower[self._owner] - 1e-9, self.upper[self._owner] + 1e-9
+        # Only nonzeros are stored. A copy that may not be zero must be among them.
+        needed = (lower > 0) | (upper < 0)
+        running = np.concatenate([[0], np.cumsum(needed)])
+        wanted = np.diff(running[self._offsets])[[block for block, _ in points]]
+        at, rows = stacked.indices, np.repeat(np.arange(len(points)), np.diff(stacked.indptr))
+        outside = (stacked.data < lower[at]) | (stacked.data > upper[at])
+        present = np.bincount(rows, needed[at], len(points))
+        return (np.bincount(rows, outside, len(points)) == 0) & (present == wanted)
+
+    def values(self, solution: LPSolution) -> Floats:
+        """The x that a master solution stands for."""
+        weights = np.zeros(len(self.points))
+        used = solution.values[self._first_point :]
+        weights[: len(used)] = used
+        explicit = solution.values[: len(self._explicit)]
+        return self._from_explicit @ explicit + self._from_copies @ (weights @ self._stacked)
+
+    def violation(self, solution: LPSolution) -> float:
+        """How far a master solution leans on the penalised columns. Above 0, x is not feasible."""
+        return float(solution.values[len(self._explicit) : self._first_point].sum())
+
+
+def _selector(which: Ints, size: int) -> "csr_array":
+    """A matrix whose row k picks entry `which[k]` from a vector of this size."""
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(which)), which, np.arange(len(which) + 1)), (len(which), size))

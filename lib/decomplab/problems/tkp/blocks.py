@@ -1,0 +1,82 @@
+"""Blocks of consecutive constraints, and the pricing problem over one: (3.24)-(3.26)."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from decomplab.core.arrays import Bools, Floats
+from decomplab.core.limits import Deadline
+from decomplab.core.numbers import whole
+from decomplab.core.run import Run
+from decomplab.methods.dantzig_wolfe import BlockAnswer
+from decomplab.problems.tkp.dynamic import climb, suited
+from decomplab.problems.tkp.layout import Layout, least_within
+from decomplab.problems.tkp.selection import Selection
+from decomplab.problems.tkp.sweep import DEFAULT_MEMORY, OutOfRoom, OutOfTime, sweep
+from decomplab.problems.tkp.table import table_dp
+
+_PRECISION = 2**40
+
+
+def split(layout: Layout, size: int) -> list[Layout]:
+    """Windows of `size` constraints each, the last perhaps fewer. They overlap in their tasks."""
+    size = whole(size, "the block size", 1)
+    starts = range(0, layout.constraints, size)
+    return [layout.window(start, min(start + size, layout.constraints)) for start in starts]
+
+
+class DynamicPricer:
+    """Finds a block's cheapest subset of tasks with the dynamic program that suits its shape.
+
+    The programs work on whole numbers. Profits are rounded *up* to 40 bits, so the bound holds.
+    """
+
+    def __init__(
+        self,
+        blocks: list[Layout],
+        deadline: Deadline | None = None,
+        memory: float = DEFAULT_MEMORY,
+        solver: str = "auto",
+    ) -> None:
+        self.blocks, self.deadline = blocks, deadline or Deadline()
+        self._memory, self._solver = memory, solver
+        self._methods: dict[int, str] = {}
+
+    def __call__(self, block: int, costs: Floats, lower: Floats, upper: Floats) -> BlockAnswer:
+        window = self.blocks[block]
+        if block not in self._methods:
+            self._methods[block] = suited(window)
+        point = lower > 0.5
+        open_tasks = (costs < 0) & (upper > 0.5) & ~point
+        bound = float(costs @ point)
+        if point.any():
+            room = window.capacities - window.totals(window.weights * point)
+            if room.min() < 0:
+                return BlockAnswer([], math.inf)
+            window = replace(window, capacities=room)
+            open_tasks &= window.weights <= least_within(room, window.first, window.last + 1)
+        if (tasks := np.flatnonzero(open_tasks)).size:
+            scale = _PRECISION / max(1e-9, -costs[tasks].sum())
+            profits = np.ceil(-costs[tasks] * scale).astype(np.int64)
+            part = replace(window.only(tasks), profits=profits)
+            chosen, most = self._best(part, self._methods[block])
+            point[tasks[chosen]] = True
+            bound -= most / scale
+        return BlockAnswer([point.astype(float)], bound)
+
+    def _best(self, part: Layout, method: str) -> tuple[Bools, float]:
+        """A selection, and a bound on the profit of any."""
+        if method != "guided-sweep":
+            try:
+                program = table_dp if method == "table" else sweep
+                chosen = program(part, self.deadline, self._memory)
+                return chosen, float(part.profits @ chosen)
+            except (OutOfRoom, OutOfTime):
+                pass
+        part = replace(part, unit=Fraction(1))
+        run = Run[Selection](sense="max", tolerance=0.0, solver=self._solver)
+        run.deadline = self.deadline
+        climb(part, run, "guided-sweep", self._memory)
+        return part.chosen(run.solution), max(run.bound, run.objective)
