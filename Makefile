@@ -5,16 +5,20 @@ export OPENBLAS_NUM_THREADS := 1
 # The kernel python3 starts the first `python` on the path.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: figures test lint install lab refresh
+.PHONY: figures test test-browser lint install lab refresh
 
 figures: install  ## Rerun every notebook; tables and figures go to results/quick/
 	$(BIN)/decomplab run --profile quick --out results/quick
 
-test: lint  ## Lint, type-check, test, and validate the notebooks
-	$(BIN)/pytest -q -n auto --doctest-modules lib tests
+test: lint install  ## Lint, type-check, test, and validate the notebooks
+	$(BIN)/pytest -q -n auto --doctest-modules --doctest-glob='*.md' \
+		tests lib README.md docs
 	$(BIN)/pytest -q -n auto --dist loadscope --nbval-lax --nbval-current-env notebooks
 
-lint: install
+test-browser: install  ## Drive JupyterLab and the scorecard in Chromium, which must be installed
+	$(BIN)/pytest -q -m browser tests/browser
+
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -28,7 +32,11 @@ refresh: install  ## Store fresh quick-profile outputs in NOTEBOOKS
 	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False \
 		--ExecutePreprocessor.store_widget_state=False $(NOTEBOOKS)
 
-install: .venv/installed  ## Create .venv with the tested versions
+install: .venv/compiled  ## Create .venv with the tested versions, and compile the kernels
+
+.venv/compiled: .venv/installed $(shell grep -rl --include='*.py' njit lib)
+	$(BIN)/decomplab compile
+	touch $@
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "decomplab needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -21,6 +21,7 @@ dependencies:
       - jupyterlab>=4.2
       - latex2mathml>=3.77
       - matplotlib>=3.9
+      - mistune>=3.0
       - mypy>=1.11
       - nbconvert>=7.16
       - nbformat>=5.10
@@ -35,6 +36,7 @@ dependencies:
       - playwright>=1.45
       - pooch>=1.8
       - psutil>=6.0
+      - pygments>=2.18
       - pytest-xdist>=3.6
       - pytest>=8.0
       - python-dateutil>=2.9

@@ -14,3 +14,5 @@ jobs:
           cache: pip
           cache-dependency-path: constraints.txt
       - run: make test
+      # The runner comes with Chromium.
+      - run: make test-browser

@@ -43,10 +43,12 @@ def run(
     """Rerun notebooks, and write their tables, figures and scorecard."""
     from decomplab.core import paths
     from decomplab.experiments.runner import run_notebooks
+    from decomplab.experiments.scorecard.pages import check_pages, write_scorecard
 
     parameters = dict(pair.split("=", 1) for pair in parameter or [])
     profile = parameters.pop("profile", profile)
     out = out or paths.results(profile)
+    check_pages(out)
     outcomes = run_notebooks(
         notebooks or [],
         profile,
@@ -59,4 +61,18 @@ def run(
     failed = [outcome.notebook for outcome in outcomes if outcome.error]
     if failed:
         print(f"{len(failed)} of {len(outcomes)} failed: {', '.join(failed)}", file=sys.stderr)
+    print(f"Scorecard: {write_scorecard(out).resolve()}")
     raise typer.Exit(1 if failed else 0)
+
+
+@app.command()
+def scorecard(
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="[default: results/paper]")
+    ] = None,
+) -> None:
+    """Rebuild README.md and index.html from the results in DIR, without running anything."""
+    from decomplab.core import paths
+    from decomplab.experiments.scorecard import write_scorecard
+
+    print(f"Scorecard: {write_scorecard(folder or paths.results('paper')).resolve()}")

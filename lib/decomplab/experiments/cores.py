@@ -2,6 +2,8 @@
 
 import os
 
+from decomplab.core.paths import external_data
+
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
@@ -13,4 +15,7 @@ def usable_cores() -> int:
 
 def one_thread_environment() -> dict[str, str]:
     """For a child process. The solver back ends already keep to one thread."""
-    return dict(os.environ) | {f"{library}_NUM_THREADS": "1" for library in _THREAD_SETTINGS}
+    environment = dict(os.environ) | {f"{name}_NUM_THREADS": "1" for name in _THREAD_SETTINGS}
+    if environment.get("DECOMPLAB_DATA"):  # The child may start in another folder.
+        environment["DECOMPLAB_DATA"] = str(external_data().resolve())
+    return environment

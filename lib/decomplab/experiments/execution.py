@@ -86,7 +86,6 @@ def execute(
             injected,
             kernel_name="python3",
             progress_bar=False,
-            request_save_on_cell_execute=False,
             start_timeout=300,
             kernel_manager_class=_OwnKernel,
             store_widget_state=False,

@@ -2,11 +2,14 @@
 
 import ast
 import functools
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import decomplab
+from decomplab.core import paths
+from decomplab.experiments.project import sample_files
 from decomplab.experiments.provenance import digest
 
 _LIBRARY = Path(decomplab.__file__).parent
@@ -65,3 +68,13 @@ def _analyse(source: str) -> tuple[str, frozenset[str]]:
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = node.body[1:] if ast.get_docstring(node) else node.body
     return digest(ast.dump(tree)), frozenset(imports)
+
+
+def library_digest() -> str:
+    """A hash of the whole library and its sample data, since a notebook may use any of it."""
+    data = paths.bundled("data")
+    files = {name: data / name for name in sample_files(data) if not name.startswith("sweeps/")}
+    files |= {p.relative_to(data).as_posix(): p for p in data.glob("published/*/*.json")}
+    files |= {p.relative_to(_LIBRARY).as_posix(): p for p in _LIBRARY.rglob("*.py")}
+    contents = {name: path.read_bytes().replace(b"\r\n", b"\n") for name, path in files.items()}
+    return digest({name: hashlib.sha256(text).hexdigest() for name, text in contents.items()})

@@ -13,7 +13,7 @@ from decomplab.core import plotting
 from decomplab.core.errors import InputError, unknown_name
 from decomplab.core.export import write_csv
 from decomplab.core.files import write_text
-from decomplab.core.paths import project_root
+from decomplab.core.paths import results
 from decomplab.experiments.claims import Claim
 
 PROFILES = ("quick", "paper")
@@ -38,7 +38,7 @@ class Report:
         if profile not in PROFILES:
             raise InputError(unknown_name("profile", profile, PROFILES))
         self.notebook, self.source, self.profile = notebook, source, profile
-        default = (project_root() or Path.cwd()) / "results" / profile / notebook
+        default = results(profile) / notebook
         self.folder = Path(output_dir) if output_dir else default
         self._claims: list[Claim] = []
         plotting.use_theme()

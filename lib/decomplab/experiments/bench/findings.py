@@ -33,7 +33,12 @@ def judge(case: Case, label: str, solve: Row, time_limit: float, comparable: boo
         elif row["status"] == "unbounded":
             objective = -worst
         verdict = compare(known.sense, known.lower, known.upper, objective, bound, case.tolerance)
-        row |= {"lower": known.lower, "upper": known.upper, "published": verdict}
+        row |= {
+            "sense": known.sense,
+            "lower": known.lower,
+            "upper": known.upper,
+            "published": verdict,
+        }
     return row
 
 
@@ -72,7 +77,9 @@ def _refutes(finder: Row, prover: Row) -> bool:
     tolerance = max(finder["tolerance"], 1e-7)
     if math.isclose(finder["objective"], prover["bound"], rel_tol=tolerance, abs_tol=1e-6):
         return False
-    # A solution and its own bound show which way the problem is optimised.
+    if "sense" in finder:
+        return (finder["objective"] < prover["bound"]) == (finder["sense"] == "min")
+    # Without a published sense, a solution and its own bound show which way is better.
     for row in (finder, prover):
         if row["objective"] is not None and row["bound"] not in (None, row["objective"]):
             return (finder["objective"] < prover["bound"]) == (row["bound"] < row["objective"])

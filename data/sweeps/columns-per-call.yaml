@@ -1,0 +1,7 @@
+# How many columns should one pricing call add? Three values on three random orders.
+format: 1
+notebook: 01-cutting/01-column-generation
+grid:
+  columns_per_call: [10, 20, 40]
+seeds: 3
+table: summary
