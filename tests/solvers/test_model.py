@@ -60,12 +60,37 @@ def test_infeasible_is_told_from_unbounded(solver, integer):
     assert model.solve(solver).status == "infeasible"
 
 
-@pytest.mark.parametrize("limit", ["time", "nodes", "gap"])
+@pytest.mark.parametrize("limit", ["time", "nodes", "gap", "absolute gap", "target"])
 def test_a_limit_never_gives_optimal(solver, limit):
     options = {"time": {"deadline": Deadline(0.3)}, "nodes": {"node_limit": 1}, "gap": {"gap": 2.0}}
+    options |= {"absolute gap": {"absolute_gap": 1e6}, "target": {"target": 1e6}}
     outcome = market_split().solve(solver, **{"deadline": Deadline(5)} | options[limit])
     assert outcome.status in ("feasible", "unknown")
     assert outcome.objective is None or outcome.bound is None or outcome.bound < outcome.objective
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_target_ends_a_search_that_would_not_end_otherwise(solver, sign):
+    program = market_split().program()
+    program = replace(program, cost=sign * program.cost, sense="min" if sign > 0 else "max")
+    deadline = Deadline(60)
+    outcome = solve_program(program, solver, deadline=deadline, target=sign * 100)
+    assert outcome.status == "feasible"
+    assert sign * outcome.objective <= 100
+    assert not deadline.expired
+
+
+def test_the_caller_can_say_when_a_solution_is_enough(solver):
+    seen = []
+
+    def enough(objective, bound):
+        seen.append((objective, bound))
+        return True
+
+    deadline = Deadline(60)
+    outcome = market_split().solve(solver, deadline=deadline, enough=enough)
+    assert (outcome.status, deadline.expired) == ("feasible", False)
+    assert seen[0][1] <= outcome.objective <= seen[0][0] + 1e-6
 
 
 def test_a_model_without_variables(solver):

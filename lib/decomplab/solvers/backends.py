@@ -12,7 +12,7 @@ from decomplab.core.arrays import Floats
 from decomplab.core.errors import InputError, unknown_name
 from decomplab.core.limits import Deadline
 from decomplab.solvers.master import MasterLP
-from decomplab.solvers.program import Outcome, Program
+from decomplab.solvers.program import Enough, Outcome, Program
 
 SOLVERS = ("highs", "gurobi")
 
@@ -43,6 +43,14 @@ def master_lp(solver: str = "auto", *, tolerance: float = 1e-7) -> MasterLP:
     return master
 
 
+def _or_target(enough: Enough | None, target: float, sense: str) -> Enough:
+    def stop(objective: float, bound: float) -> bool:
+        reached = objective <= target if sense == "min" else objective >= target
+        return reached or (enough is not None and enough(objective, bound))
+
+    return stop
+
+
 def solve_program(
     program: Program,
     solver: str = "auto",
@@ -52,6 +60,9 @@ def solve_program(
     gap: float = 0.0,
     node_limit: int | None = None,
     start: Floats | None = None,
+    absolute_gap: float = 0.0,
+    target: float | None = None,
+    enough: Enough | None = None,
 ) -> Outcome:
     """Solve an LP or MIP on one thread.
 
@@ -61,6 +72,13 @@ def solve_program(
         Stop at this relative gap. The default asks for a proof of optimality.
     start
         A feasible solution to begin from, with one value per variable.
+    absolute_gap
+        Stop when the bound is this close to the objective.
+    target
+        Stop at the first solution of a MIP that is this good or better.
+    enough
+        Asked now and then, once a MIP has a solution, with its objective and the bound.
+        The search stops when it says True.
     """
     backend, deadline = _backend(resolve(solver)), deadline or Deadline()
     if len(program.cost) == 0:
@@ -70,7 +88,10 @@ def solve_program(
         return Outcome("optimal", program.offset, program.offset, np.zeros(0), duals)
     if deadline.expired:
         return Outcome("unknown")
-    outcome: Outcome = backend.solve(program, deadline, seed % 2**30, gap, node_limit, start)
+    stop = enough if target is None else _or_target(enough, target, program.sense)
+    outcome: Outcome = backend.solve(
+        program, deadline, seed % 2**30, gap, node_limit, start, absolute_gap, stop
+    )
     if outcome.status == "unbounded":
         # Solvers may stop at "unbounded or infeasible". Only a feasible point tells which.
         costless = replace(program, cost=np.zeros_like(program.cost))
@@ -80,7 +101,7 @@ def solve_program(
         outcome = replace(outcome, bound=None)
     if outcome.values is not None and outcome.objective is not None and program.integer.any():
         values = np.where(program.integer, np.rint(outcome.values) + 0.0, outcome.values)
-        still_open = gap > 0 and (
+        still_open = (gap > 0 or absolute_gap > 0) and (
             outcome.bound is None or abs(outcome.objective - outcome.bound) > 1e-6
         )
         outcome = replace(

@@ -11,7 +11,7 @@ from decomplab.core.errors import LicenceError, SolverError
 from decomplab.core.limits import Deadline
 from decomplab.core.result import Status
 from decomplab.solvers.master import Indices, LPSolution, MasterLP, Vectors
-from decomplab.solvers.program import Outcome, Program
+from decomplab.solvers.program import Enough, Outcome, Program
 
 SIZE_LIMIT = 2000
 _TOO_LARGE = 10010
@@ -93,8 +93,20 @@ def solve(
     gap: float,
     node_limit: int | None,
     start: Floats | None,
+    absolute_gap: float = 0.0,
+    enough: Enough | None = None,
 ) -> Outcome:
     gp, is_mip = _gurobipy(), bool(program.integer.any())
+    stopped = False
+
+    def watch(model: Any, where: int) -> None:
+        nonlocal stopped
+        codes = gp.GRB.Callback
+        if enough and where == codes.MIP and model.cbGet(codes.MIP_SOLCNT):
+            stopped = stopped or enough(*map(model.cbGet, (codes.MIP_OBJBST, codes.MIP_OBJBND)))
+        if stopped := stopped or deadline.expired:
+            model.terminate()
+
     with gp.Model(env=_environment()) as model:
         kinds = np.where(program.integer, "I", "C")
         x = model.addMVar(len(kinds), program.lower, program.upper, program.cost, kinds)
@@ -106,12 +118,14 @@ def solve(
         model.ModelSense, model.ObjCon = (1 if program.sense == "min" else -1), program.offset
         model.Params.TimeLimit, model.Params.Seed = deadline.remaining, seed
         model.Params.MIPGap = gap
+        if absolute_gap > 0:
+            model.Params.MIPGapAbs = absolute_gap
         if node_limit is not None:
             model.Params.NodeLimit = node_limit
         if start is not None:
             x.Start = start
-        status = _optimize(model, lambda m, _: m.terminate() if deadline.expired else None)
-        if model.Status == _INTERRUPTED and not deadline.expired:
+        status = _optimize(model, watch)
+        if model.Status == _INTERRUPTED and not stopped:
             deadline.interrupt()  # Gurobi takes Ctrl-C for itself while it runs.
         if status in ("infeasible", "unbounded") or not (is_mip or status == "optimal"):
             return Outcome(status)

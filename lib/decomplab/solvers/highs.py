@@ -10,7 +10,7 @@ from decomplab.core.errors import SolverError
 from decomplab.core.limits import Deadline
 from decomplab.core.result import Status
 from decomplab.solvers.master import Indices, LPSolution, MasterLP, Vectors
-from decomplab.solvers.program import Outcome, Program
+from decomplab.solvers.program import Enough, Outcome, Program
 
 _State = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {
@@ -58,10 +58,14 @@ def solve(
     gap: float,
     node_limit: int | None,
     start: Floats | None,
+    absolute_gap: float = 0.0,
+    enough: Enough | None = None,
 ) -> Outcome:
     highs = _new(time_limit=deadline.remaining, random_seed=seed, mip_rel_gap=float(gap))
     if node_limit is not None:
         highs.setOptionValue("mip_max_nodes", node_limit)
+    if absolute_gap > 0:
+        highs.setOptionValue("mip_abs_gap", float(absolute_gap))
     rows = Vectors.of(program.matrix)
     columns, is_mip = len(program.cost), bool(program.integer.any())
     passed = highs.passModel(
@@ -78,8 +82,15 @@ def solve(
         if deadline.expired:
             event.interrupt()
 
+    def stop_if_enough(event: Any) -> None:
+        best, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        if enough and abs(best) < highspy.kHighsInf and enough(best, bound):
+            event.interrupt()
+
     # Python handles Ctrl-C only while it runs, so these calls are also what lets it notice.
     highs.cbMipInterrupt.subscribe(stop_if_expired)
+    if enough:
+        highs.cbMipInterrupt.subscribe(stop_if_enough)
     if not is_mip:
         highs.cbSimplexInterrupt.subscribe(stop_if_expired)
     _run(highs)

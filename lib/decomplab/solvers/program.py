@@ -1,5 +1,6 @@
 """A linear or mixed-integer program as matrices, and what solving one gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,9 @@ from decomplab.solvers.expressions import Expression
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+# Given a MIP's best objective and its bound, says whether to stop.
+Enough = Callable[[float, float], bool]
 
 
 @dataclass(frozen=True, eq=False)
