@@ -1,0 +1,265 @@
+"""The steps that the optimising methods are made of. Each reports to one `Run`."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from decomplab.core.arrays import Bools
+from decomplab.core.limits import Deadline
+from decomplab.core.run import Run
+from decomplab.methods.rolling_horizon import Step, Window, fix, polish, restrict, roll, sliding
+from decomplab.problems.vessels.extraction import extract
+from decomplab.problems.vessels.fleet import Leg, Pool, by_type
+from decomplab.problems.vessels.instance import Instance
+from decomplab.problems.vessels.model import DayFilter, FleetModel, OutOfTime
+from decomplab.problems.vessels.repair import repair, split
+from decomplab.problems.vessels.schedule import Schedule
+from decomplab.problems.vessels.simulator import check
+from decomplab.solvers import Outcome, Program, solve_program
+
+
+class Search:
+    """Looks for the best schedule of `instance`, and keeps a `bound` on its cost.
+
+    Parameters
+    ----------
+    publish
+        Called when the bound rises. The default proves it for the whole run; a search that
+        covers only some of the run's schedules must not.
+    formulation
+        Options of `FleetModel`.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        run: Run[Schedule],
+        pools: Sequence[Pool] | None = None,
+        publish: Callable[[], None] | None = None,
+        **formulation: Any,
+    ) -> None:
+        self.instance, self.run = instance, run
+        self.pools = by_type(instance) if pools is None else list(pools)
+        self.bound = -math.inf
+        self._publish = publish or (lambda: run.prove(self.bound))
+        self._formulation = formulation
+        self._favoured: set[tuple[str, Leg]] = set()
+        self._charters: dict[tuple[str, ...], int] = {}
+
+    @property
+    def open(self) -> bool:
+        return self.run.can_improve(self.bound) and not self.run.deadline.expired
+
+    def build(self, allows: DayFilter | None = None, **changes: bool) -> FleetModel:
+        options = self._formulation | changes
+        return FleetModel(
+            self.instance, self.pools, allows=allows, deadline=self.run.deadline, **options
+        )
+
+    def _split(self, stuck: Sequence[Pool]) -> None:
+        self.pools = split(self.pools, stuck)
+        self.__dict__.pop("_daily", None)
+
+    @cached_property
+    def _daily(self) -> FleetModel:
+        """Relaxations have no use for running totals, and solve faster without them."""
+        return self.build(cumulative=False)
+
+    def _options(self, model: FleetModel) -> dict[str, Any]:
+        return {"seed": self.run.seed, "absolute_gap": 0.9 * model.step / model.money}
+
+    def _solve(
+        self, model: FleetModel, program: Program, deadline: Deadline, **more: Any
+    ) -> Outcome:
+        options = self._options(model) | more
+        return solve_program(program, self.run.solver, deadline=deadline, **options)
+
+    def _prove(self, model: FleetModel, outcome: Outcome) -> None:
+        bound = math.inf if outcome.status == "infeasible" else model.bound(outcome.bound)
+        if bound is not None and bound > self.bound:
+            self.bound = bound
+            self._publish()
+
+    def _record(self, stage: str, model: FleetModel, outcome: Outcome, **more: Any) -> None:
+        value = None if outcome.objective is None else outcome.objective * model.money
+        best = None if self.run.solution is None else self.run.objective
+        self.run.record(stage=stage, **more, value=value, best=best, bound=self.run.bound)
+
+    def accept(self, model: FleetModel, outcome: Outcome, deadline: Deadline) -> list[Pool]:
+        """Name and offer an integer solution, repaired if need be. Returns the pools at fault."""
+        if outcome.values is None or outcome.objective is None:
+            return []
+        run, cost = self.run, outcome.objective * model.money
+        sailings = model.sailings(outcome.values)
+        named = extract(
+            self.instance, sailings, run.solver, deadline.within(deadline.remaining / 3)
+        )
+        if named.schedule is not None:
+            run.offer(check(self.instance, named.schedule), named.schedule)
+        elif run.can_improve(cost):
+            run.details["repairs"] = run.details.get("repairs", 0) + 1
+            with suppress(OutOfTime):
+                for found in repair(
+                    self.instance, sailings, named.stuck, cost, run.solver, deadline, run.seed
+                ):
+                    run.offer(found.cost, found.schedule)
+                    run.record(
+                        stage="repair", value=found.cost, best=run.objective, bound=run.bound
+                    )
+        return named.stuck
+
+    def _before_naming(self, deadline: Deadline) -> Deadline:
+        """Hold time back for naming and repair, where a pool's vessels have limits of their own."""
+        hard = any(not pool.exact for pool in self.pools)
+        return deadline.within(deadline.remaining * 0.85) if hard else deadline
+
+    def solve_exactly(self, deadline: Deadline) -> None:
+        """Solve the whole model, and split the pools at fault until every voyage has a name."""
+        while self.open and not deadline.expired:
+            model = self.build()
+            start = self._incumbent(model).values
+            outcome = self._solve(model, model.program, self._before_naming(deadline), start=start)
+            self._prove(model, outcome)
+            stuck = self.accept(model, outcome, deadline)
+            self._record("full model", model, outcome, pools=len(self.pools))
+            if not stuck:
+                return
+            self._split(stuck)
+
+    def relax(self, deadline: Deadline) -> None:
+        """Bound the cost by the LP, and then with whole charters and leases."""
+        model = self._daily
+        whole_fleet = restrict(model.program, model.periods, Window(0, 0))
+        for stage, program in (("LP", model.program.relaxed()), ("fleet mix", whole_fleet)):
+            if self.open:
+                outcome = self._solve(model, program, deadline, gap=1e-3)
+                self._prove(model, outcome)
+                self._favour(model, outcome)
+                self._record(stage, model, outcome)
+                if program is whole_fleet and outcome.values is not None:
+                    self._charters = {k: round(outcome[z]) for k, z in model.fleet_mix().items()}
+
+    def count_trips(self, deadline: Deadline) -> None:
+        """Make each leg's number of trips whole, which is a bound; then find days for them."""
+        model = self._daily
+        program = replace(model.program, integer=_counts(model))
+        outcome = self._solve(model, program, deadline.within(deadline.remaining / 2))
+        self._prove(model, outcome)
+        self._favour(model, outcome)
+        self._record("trip counts", model, outcome)
+        if outcome.objective is None or not self.run.can_improve(outcome.objective * model.money):
+            return
+        trips = {lane: round(outcome[count]) for lane, count in model.trips.items()}
+        timed = self.build(lambda pool, leg, _: trips[pool, leg] > 0)
+        values = np.zeros(len(timed.periods))
+        held = np.zeros(len(timed.periods), bool)
+        for lane, count in timed.trips.items():
+            values[count.index], held[count.index] = trips[lane], True
+        found = self._solve(
+            timed,
+            fix(timed.program, held, values),
+            self._before_naming(deadline),
+            target=outcome.objective * (1 + 1e-7),
+        )
+        stuck = self.accept(timed, found, deadline)
+        self._record("timing", timed, found)
+        if stuck and self.open:
+            self._split(stuck)
+
+    def _favour(self, model: FleetModel, outcome: Outcome) -> None:
+        if outcome.values is not None:
+            used = (lane for lane, count in model.trips.items() if outcome[count] > 1e-6)
+            self._favoured |= {(pool.type, leg) for pool, leg in used}
+
+    def likely_legs(self) -> FleetModel:
+        """A smaller model: the legs that a relaxation or the best schedule uses, and each
+        destination's shortest round trip. Its bounds do not hold for the whole case."""
+        sailed = {(v.origin, v.destination, v.returns_to) for v in self._voyages()}
+        kept = set(self._favoured)
+        for pool in self.pools:
+            kept |= {(pool.type, leg) for leg in pool.legs if leg.ports in sailed}
+            loops = [leg for leg in pool.legs if leg.origin == leg.returns_to]
+            for tank in self.instance.destinations:
+                serving = [leg for leg in loops if leg.destination == tank.name]
+                kept |= {(pool.type, leg) for leg in sorted(serving, key=lambda x: x.days)[:1]}
+        return self.build(lambda pool, leg, _: (pool.type, leg) in kept)
+
+    def roll(self, windows: Sequence[Window], gap: float, deadline: Deadline) -> None:
+        """The book's rolling horizon. A window with nothing fixed gives a bound."""
+        model = self.build()
+        self._roll(model, model.program, windows, gap, deadline, proves=True)
+
+    def roll_likely(self, windows: Sequence[Window], gap: float, deadline: Deadline) -> None:
+        """Roll on the likely legs, with at least the charters that `relax` chose.
+
+        That spares every window the choice of a fleet, which is most of its work.
+        """
+        model = self.likely_legs()
+        lower = model.program.lower.copy()
+        for sisters, hired in model.fleet_mix().items():
+            lower[hired.index] = self._charters.get(sisters, 0)
+        self._roll(model, replace(model.program, lower=lower), windows, gap, deadline, proves=False)
+
+    def _roll(
+        self,
+        model: FleetModel,
+        program: Program,
+        windows: Sequence[Window],
+        gap: float,
+        deadline: Deadline,
+        proves: bool,
+    ) -> None:
+        def report(step: Step) -> None:
+            fixed, integer = step.window
+            if proves and fixed < self.instance.first_day:
+                self._prove(model, step.outcome)
+            self.run.details["backtracks"] += step.backtracked
+            stage = "backtrack" if step.backtracked else "window"
+            self._record(stage, model, step.outcome, fixed_to=fixed, integer_to=integer)
+
+        self.run.details.setdefault("backtracks", 0)
+        options = self._options(model) | {"gap": gap, "deadline": self._before_naming(deadline)}
+        rolled = roll(program, model.periods, windows, self.run.solver, on_step=report, **options)
+        if rolled.solution is not None:
+            self.accept(model, rolled.solution, deadline)
+
+    def polish(self, length: int, deadline: Deadline) -> None:
+        """Reopen the best schedule `length` days at a time, from the end backward."""
+        model = self.likely_legs()
+        windows = sliding(self.instance.horizon, length, max(1, length // 2))
+        spans = [range(window.fixed + 1, window.integer + 1) for window in reversed(windows)]
+        for better in polish(
+            model.program,
+            model.periods,
+            self._incumbent(model),
+            spans,
+            self.run.solver,
+            deadline=deadline,
+            **self._options(model),
+        ):
+            self.accept(model, better, deadline)
+            self._record("polish", model, better)
+            if not self.open:
+                return
+
+    def _voyages(self) -> Sequence[Any]:
+        return self.run.solution.voyages if self.run.solution else ()
+
+    def _incumbent(self, model: FleetModel) -> Outcome:
+        """The best schedule as a solution of `model`; without values if it is not one."""
+        program = None if self.run.solution is None else model.pinned(self.run.solution)
+        if program is None:
+            return Outcome("unknown")
+        return self._solve(model, program, self.run.deadline)
+
+
+def _counts(model: FleetModel) -> Bools:
+    """Marks the charters, the leases and each leg's number of trips."""
+    marked = model.program.integer & (model.periods == 0)
+    marked[[count.index for count in model.trips.values()]] = True
+    return marked
