@@ -118,8 +118,8 @@ def _failure(copy: Path, cause: str) -> str:
     added = {"injected-parameters", "papermill-error-cell-tag"}
     cells = [c for c in nbformat.read(copy, 4).cells if not added & set(c.metadata.get("tags", []))]
     cause = re.sub(r"\x1b\[[0-9;]*m", "", cause)
-    for number, cell in enumerate(cells, 1):
-        if cell.metadata.get("papermill", {}).get("status") in ("failed", "running"):
+    for number, cell in reversed(list(enumerate(cells, 1))):
+        if cell.metadata.get("papermill", {}).get("start_time"):
             first_line = cell.source.strip().partition("\n")[0][:60]
             return f"cell {number} ({first_line}): {cause}"
     return cause

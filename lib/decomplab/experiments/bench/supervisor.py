@@ -19,6 +19,12 @@ from decomplab.experiments.cores import one_thread_environment
 GRACE_SECONDS = 120.0  # Past the time limit; a first solve may have kernels to compile.
 _POLL_SECONDS = 0.05
 _LEFTOVER_BYTES = 150 * 2**20  # A process that keeps more is replaced, or it would skew the peaks.
+# Ctrl-C must not reach a worker, or it would answer early. A new session would do as much, but
+# Linux schedules sessions apart, which would undo `nice`.
+if sys.platform == "win32":
+    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _OWN_GROUP = {"process_group": 0}
 
 
 class Supervisor:
@@ -61,7 +67,7 @@ class Supervisor:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=one_thread_environment(),
-            start_new_session=True,  # Ctrl-C must not reach it, or it would answer early.
+            **_OWN_GROUP,
         )
         self._answers: queue.Queue[Any] = queue.Queue()
         pipes = [self._process.stdout, self._answers]
