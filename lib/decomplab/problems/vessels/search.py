@@ -223,7 +223,8 @@ class Search:
             self._record(stage, model, step.outcome, fixed_to=fixed, integer_to=integer)
 
         self.run.details.setdefault("backtracks", 0)
-        options = self._options(model) | {"gap": gap, "deadline": self._before_naming(deadline)}
+        options = self._options(model)
+        options.update(gap=gap, deadline=self._before_naming(deadline))
         rolled = roll(program, model.periods, windows, self.run.solver, on_step=report, **options)
         if rolled.solution is not None:
             self.accept(model, rolled.solution, deadline)
