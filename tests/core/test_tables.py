@@ -48,6 +48,7 @@ def read(tmp_path):
         " Part ; LENGTH (mm) ; Qty.\nrail é; 2.400,5 ;2\npost;640;3,0\n",
         'qty,notes,length_mm,label\n2,,"2,400.5",rail é\n3,oak,640 mm,post\n',
         "name,length,quantity\nrail é,2400 1/2,2\nname,length,quantity\npost,640,3\nTotal,,5\n",
+        CLEAN.replace("rail", "-,[mm],pcs\nrail"),
         CLEAN + "Total,3040.5,5\n",
     ],
 )
@@ -84,7 +85,7 @@ def test_nothing_is_skipped_in_silence(read):
     ("content", "message", "options", "length"),
     [
         ("name;length\na;1.250\n", "line 2.*--decimal", {"decimal": "comma"}, 1250),
-        ("name;length\na;1,250\n", "line 2.*--decimal", {"decimal": "comma"}, 1.25),
+        ("name\tlength\na\t1,250\n", "line 2.*--decimal", {"decimal": "comma"}, 1.25),
         ("name,cut\na,7\n", "line 1.*--column length=HEADER", {"columns": {"length": "Cut"}}, 7),
         (
             "length (mm),length (in)\n254,10\n",
@@ -114,6 +115,7 @@ def test_what_is_ambiguous_is_asked_and_an_option_settles_it(
         ("length\n5 mm\n2 cm\n", "line 3: length: it is in cm"),
         ("name;length\na;1,5\nb;2.5\n", "line 3: length: .* decimal mark"),
         ('length,name\n1,"a\n2,b\n', "line 2: a quotation mark"),
+        ("length,name\n1,éàöü\n2,".encode() + b"\xe9", "line 3: a byte here is not UTF-8"),
         (b"PK\x03\x04junk", "not an .xlsx workbook"),
     ],
 )

@@ -17,9 +17,12 @@ def random_case(seed):
     pairs = np.array([rng.choice(n, 2, False) for _ in range(rng.integers(3))], int).reshape(-1, 2)
     sets = np.array([rng.choice(n, 3, False) for _ in range(rng.integers(3))], int).reshape(-1, 3)
     waste = int(rng.integers(6)) if rng.random() < 0.4 else None
-    rules = Rules(pairs, sets, rng.random(len(sets)) / 5, waste)
+    most = int(rng.integers(5)) if rng.random() < 0.4 else None
+    rules = Rules(pairs, sets, rng.random(len(sets)) / 5, waste, most)
     worth = {}
     for a in list_patterns(sizes, capacity, "all", limits):
+        if most is not None and a.sum() > most:
+            continue
         if not any(a[i] and a[j] for i, j in pairs) and (
             waste is None or capacity - a @ sizes <= waste
         ):

@@ -53,6 +53,8 @@ class Deadline:
 
     def interrupt(self) -> None:
         self._interrupted = True
+        if self._parent:
+            self._parent.interrupt()
 
     def within(self, seconds: float) -> "Deadline":
         """A deadline for one step: `seconds` from now, and never later than this one."""

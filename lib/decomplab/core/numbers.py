@@ -1,8 +1,10 @@
 """Exact numbers: decimals and fractions as people write them, with no binary rounding."""
 
+import math
 import numbers
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -51,6 +53,12 @@ def whole(value: Number, what: str, least: int = 0) -> int:
     if number.denominator != 1 or number < least:
         raise InputError(f"{what} must be a whole number, {least} or more, not {value}")
     return int(number)
+
+
+def common_step(values: Sequence[Fraction]) -> Fraction:
+    """The largest number of which every value is a whole multiple; 1 if all are 0."""
+    scale = math.lcm(*(value.denominator for value in values))
+    return Fraction(math.gcd(*(int(value * scale) for value in values)) or 1, scale)
 
 
 def show(value: Fraction) -> str:

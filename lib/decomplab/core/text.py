@@ -59,6 +59,14 @@ def decode(
     head = data[:400]
     if marked is None and head.count(0) > len(head) / 4:
         marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if not (encoding or marked or data.isascii()):
+        lenient = data.decode("utf-8", errors="replace")
+        broken = lenient.count("\ufffd") - data.count("\ufffd".encode())
+        if 0 < 3 * broken < len(lenient) - len(lenient.encode("ascii", errors="ignore")):
+            line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+            raise InputError(
+                "a byte here is not UTF-8, unlike the rest; see --encoding", path, line
+            )
     for name in [encoding or marked] if encoding or marked else ["utf-8", "cp1252"]:
         try:
             text = data.decode(str(name))

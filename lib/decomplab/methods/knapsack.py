@@ -35,14 +35,15 @@ class Rules:
     subsets, penalties
         Each row of `subsets` lists items. A pattern pays that row's penalty, which is not
         negative, for every two copies of them that it holds.
-    max_waste
-        The most capacity that a pattern may leave unused.
+    max_waste, max_pieces
+        The most capacity that a pattern may leave unused, and the most copies it may hold.
     """
 
     conflicts: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))
     subsets: Ints = field(default_factory=lambda: np.zeros((0, 3), np.int64))
     penalties: Floats = field(default_factory=lambda: np.zeros(0))
     max_waste: int | None = None
+    max_pieces: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +127,21 @@ def _grid_step(items: int, capacity: int, cells: int) -> int:
     return capacity // width + 1
 
 
+def _piece_price(profits: Floats, sizes: Ints, limits: Ints, capacity: int, slots: int) -> float:
+    """The multiplier of the cap on pieces that gives the least LP bound, among a few tries."""
+    low, high, best = 0.0, profits.max(initial=0.0), 0.0
+    for _ in range(3):
+        tries = np.linspace(low, high, 17)
+        net = np.maximum(profits - tries[:, None], 0)
+        greedy = np.argsort(-net / sizes, axis=1)
+        lengths = (sizes * limits).astype(float)[greedy]
+        taken = np.clip(capacity - (lengths.cumsum(axis=1) - lengths), 0, lengths)
+        bounds = (np.take_along_axis(net / sizes, greedy, 1) * taken).sum(axis=1) + tries * slots
+        k = int(np.argmin(bounds))
+        low, best, high = tries[max(k - 1, 0)], float(tries[k]), tries[min(k + 1, 16)]
+    return best
+
+
 def kernel_items(
     profits: ArrayLike, sizes: ArrayLike, limits: ArrayLike | None, capacity: int, rules: Rules
 ) -> kernels.Items:
@@ -143,12 +159,19 @@ def kernel_items(
     most = capacity // weights
     if limits is not None:
         most = np.minimum(most, np.asarray(limits, np.int64))
+    slots, piece_price = int(capacity), 0.0
+    if rules.max_pieces is not None and rules.max_pieces < min(capacity, most.sum()):
+        slots = int(rules.max_pieces)
+        most = np.minimum(most, slots)
+        piece_price = _piece_price(gains, weights, most, capacity, slots)
     return kernels.Items(
         gains,
         weights,
         most,
         int(capacity),
         int(capacity if rules.max_waste is None else min(rules.max_waste, capacity)),
+        slots,
+        piece_price,
         *kernels.neighbours(np.ascontiguousarray(rules.conflicts, np.int64), len(weights)),
         *kernels.memberships(np.ascontiguousarray(rules.subsets, np.int64), len(weights)),
         np.ascontiguousarray(rules.penalties, np.float64),

@@ -18,6 +18,8 @@ class Items(NamedTuple):
     limits: Ints
     capacity: int
     max_waste: int
+    max_pieces: int
+    piece_price: float  # The table pays this for each piece, and the search credits it back.
     rival_starts: Ints
     rivals: Ints
     subset_starts: Ints
@@ -82,7 +84,9 @@ def _fill(items: Items, limits: Ints, step: int, table: Floats, rows: Ints) -> N
                 _add_item(table[j], table[n + 1], width, 0.0)
                 rows[j] = n + 1
             size = batch * items.sizes[j] // step
-            _add_item(table[rows[j]], table[j], size, batch * items.profits[j])
+            _add_item(
+                table[rows[j]], table[j], size, batch * (items.profits[j] - items.piece_price)
+            )
             rows[j] = j
             left -= batch
             batch *= 2
@@ -115,13 +119,15 @@ def _search(
     by itself and not for lack of `work` or rows.
     """
     profits, sizes, n = items.profits, items.sizes, len(limits)
-    density = np.zeros(n + 1)
+    density, dearest = np.zeros(n + 1), np.zeros(n + 1)
     for j in range(n - 1, -1, -1):
         density[j] = max(density[j + 1], profits[j] / sizes[j] if limits[j] else 0.0)
+        dearest[j] = max(dearest[j + 1], profits[j] if limits[j] else 0.0)
     blocked, hits = np.zeros(n, np.int64), np.zeros(len(items.penalties), np.int64)
     chosen, copies = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
     values = np.zeros(n + 1)
-    ceiling = table[rows[0], items.capacity // step] - TIE * max(1.0, abs(above))
+    slots, credit = items.max_pieces, items.piece_price
+    ceiling = table[rows[0], items.capacity // step] + credit * slots - TIE * max(1.0, abs(above))
     depth, room, j, k, filled, best = 0, items.capacity, 0, -1, 0, above
     while True:
         work -= 1
@@ -129,12 +135,13 @@ def _search(
             return filled, best, False
         value = values[depth]
         cell = room if step == 1 else room // step
-        if j == n or value + min(table[rows[j], cell], room * density[j]) <= above:
+        hope = min(table[rows[j], cell] + credit * slots, room * density[j], slots * dearest[j])
+        if j == n or value + hope <= above:
             if depth == 0:
                 return filled, best, True
             depth -= 1
             j, k = chosen[depth], copies[depth]
-            room += k * sizes[j]
+            room, slots = room + k * sizes[j], slots + k
             for at in range(items.rival_starts[j], items.rival_starts[j + 1]):
                 blocked[items.rivals[at]] -= 1
             for at in range(items.subset_starts[j], items.subset_starts[j + 1]):
@@ -142,7 +149,7 @@ def _search(
             k -= 1
             continue
         if k < 0:  # First look at item j: try the most copies that fit.
-            k = 0 if blocked[j] or sizes[j] > room else limits[j]
+            k = 0 if blocked[j] or sizes[j] > room else min(limits[j], slots)
             if k > 1:
                 k = min(k, room // sizes[j])
         if k == 0:
@@ -150,7 +157,8 @@ def _search(
             continue
         left = room - k * sizes[j]
         value += k * profits[j]
-        if value + table[rows[j + 1], left if step == 1 else left // step] <= above:
+        cell = left if step == 1 else left // step
+        if value + table[rows[j + 1], cell] + credit * (slots - k) <= above:
             k -= 1
             continue
         for at in range(items.rival_starts[j], items.rival_starts[j + 1]):
@@ -160,7 +168,7 @@ def _search(
             value -= items.penalties[subset] * ((hits[subset] % 2 + k) // 2)
             hits[subset] += k
         chosen[depth], copies[depth] = j, k
-        depth += 1
+        depth, slots = depth + 1, slots - k
         values[depth], room, j, k = value, left, j + 1, -1
         if value > above and room <= items.max_waste:
             if keep_all and filled == len(found):
@@ -195,7 +203,7 @@ def diverse(
         if total == 0 or fresh:
             _fill(items, limits, step, table, rows)
         fresh = fresh or total == 0
-        top = table[rows[0], width - 1]
+        top = table[rows[0], width - 1] + items.piece_price * items.max_pieces
         # A table that still counts retired items is a bound too, and often good enough.
         budget = work if total == 0 else (n * width // 64 + 20 * n) * (8 if fresh else 1)
         filled, value, ended = 0, above, True

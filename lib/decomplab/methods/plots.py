@@ -44,7 +44,9 @@ def plot_tree(log: pd.DataFrame, most: int = 60, ax: "Axes | None" = None) -> "A
     """
     from matplotlib.patches import Patch
 
-    nodes = log.dropna(subset="node").head(most).astype({"node": int}).set_index("node")
+    visited = log.dropna(subset="node")
+    last_root = np.flatnonzero(visited["depth"] == 0)[-1]  # A search may have restarted.
+    nodes = visited.iloc[last_root:].head(most).astype({"node": int}).set_index("node")
     height = _heights(nodes)
     rows, depth = max(height.values()) + 1, nodes["depth"].max()
     ax = plotting.axes(ax, (min(3 + 1.7 * depth, 12), 1.4 + 0.45 * rows))

@@ -77,12 +77,18 @@ def read_table(
     if unused := [str(h) for k, h in enumerate(headers) if h and k not in places.values()]:
         _note(file, f"ignored the columns {', '.join(map(repr, unused))} (see --column)")
 
+    units = {name: values.unit_name(split_unit(headers[k])[1]) for name, k in places.items()}
+    if body and (stated := values.units_row(body[0][1])):
+        _note(file, "took a row for the columns' units", [body.pop(0)[0]])
+        units |= {name: stated[k] for name, k in places.items() if k in stated}
     raw = _data_rows(body, headers, places, fields, file)
     numeric = [f.name for f in fields if f.kind != "text" and f.name in places]
     cells = [row[name] for row in raw for name in numeric]
     mark = options.decimal or values.decimal_mark(cells)
+    usual = "," if grid.separator == ";" else "."
+    if mark is None and usual == "," and any("," in str(cell) for cell in cells):
+        _note(file, "took commas in lengths and amounts as decimal marks; see --decimal")
     order = options.date_order or values.date_order(cells)
-    units = {name: values.unit_name(split_unit(headers[k])[1]) for name, k in places.items()}
 
     def convert(field: Field, cell: Any) -> Any:
         if cell is None:
@@ -98,7 +104,7 @@ def read_table(
             if unit and units[field.name] not in ("", unit):
                 raise InputError(f"it is in {unit}, and the column is in {units[field.name]}")
             units[field.name] = unit or units[field.name]
-        value = values.number(cell, mark, grid.separator != ";", field.kind == "integer")
+        value = values.number(cell, mark, usual, field.kind == "integer")
         if field.kind == "integer" and value.denominator != 1:
             raise InputError(f"it must be a whole number, not {show(value)}")
         if field.least is not None and value < field.least:

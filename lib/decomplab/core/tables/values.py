@@ -33,6 +33,14 @@ def strip_unit(text: str) -> tuple[str, str]:
     return text[: match.start()] + text[match.end() :], unit_name(match[1] or match[2])
 
 
+def units_row(cells: list[object]) -> dict[int, str]:
+    """The unit of each column, if the row holds only units and dashes."""
+    words = {k: str(cell).strip("()[]-– ") for k, cell in enumerate(cells) if cell is not None}
+    if all(re.fullmatch(f"({UNITS})?", word, re.IGNORECASE) for word in words.values()):
+        return {k: unit_name(word) for k, word in words.items() if word}
+    return {}
+
+
 def _reading(text: str, mark: str) -> Fraction | None:
     decimal, thousands = ".," if mark == "point" else ",."
     if _SPACED.fullmatch(text):
@@ -56,8 +64,8 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
     return None
 
 
-def number(cell: object, mark: str | None, point_is_usual: bool, whole: bool) -> Fraction:
-    """A cell's number. With no `mark`, 1.234 is a decimal only where a point is usual."""
+def number(cell: object, mark: str | None, usual: str, whole: bool) -> Fraction:
+    """A cell's number. With no `mark`, 1.234 or 1,234 is a decimal only if that mark is `usual`."""
     if not isinstance(cell, str):
         if isinstance(cell, datetime.date):
             raise InputError("it is a date; a spreadsheet may have converted a fraction")
@@ -68,8 +76,8 @@ def number(cell: object, mark: str | None, point_is_usual: bool, whole: bool) ->
     if point is None and comma is None:
         raise InputError(f"{cell[:40]!r} is not a number")
     if mark is None and point is not None and comma is not None and point != comma:
-        if "." in cell and point_is_usual:
-            return point
+        if usual in cell and not (whole and usual == ","):
+            return point if usual == "." else comma
         if whole and (point.denominator == 1) != (comma.denominator == 1):
             return max(point, comma, key=abs)
         fix = "say which with --decimal point or --decimal comma"
