@@ -113,6 +113,8 @@ def _solve(
         result = module.solve(instance, method, progress=sys.stderr.isatty(), **keywords)
         if as_json:
             print(json.dumps(origin | result.to_json()), flush=True)
+            if "reason" in result.details:
+                print(f"note: {origin['file']}: {result.details['reason']}", file=sys.stderr)
         else:
             _print_summary(": ".join(origin.values()), result, with_solution=len(jobs) == 1)
         _write_outputs(module, instance, result, plot, out)

@@ -1,9 +1,35 @@
 """`decomplab solve cutting`."""
 
+from typing import Annotated, Any
+
+from typer import Option
+
 from decomplab.cli.solve import Options, problem_command
 
 
 @problem_command("cutting")
-def cutting() -> Options:
-    """One-dimensional cutting stock, from BPPLIB or OR-Library files."""
-    return Options()
+def cutting(
+    table: Any,
+    stock: Annotated[
+        list[str] | None,
+        Option(metavar="LENGTH[:COST[:COUNT]]", help="Bars to cut from. Repeatable."),
+    ] = None,
+    kerf: Annotated[str | None, Option(help="What the saw removes between pieces.")] = None,
+    trim: Annotated[str | None, Option(help="What is lost at each end of a bar.")] = None,
+    max_pieces: Annotated[int | None, Option(help="The most pieces on one bar.")] = None,
+    min_offcut: Annotated[str | None, Option(help="The shortest remainder to keep.")] = None,
+    branching: Annotated[str | None, Option(help="The branching rule.")] = None,
+    pricer: Annotated[str | None, Option(help="The pricing algorithm.")] = None,
+    cuts: Annotated[str | None, Option(help="The family of cuts.")] = None,
+    node_order: Annotated[str | None, Option(help="The order of the tree search.")] = None,
+) -> Options:
+    """One-dimensional cutting stock, from a cut list or a BPPLIB or OR-Library file."""
+    settings = _given(
+        stock=stock or None, kerf=kerf, trim=trim, max_pieces=max_pieces, min_offcut=min_offcut
+    )
+    parts = _given(branching=branching, pricer=pricer, cuts=cuts, node_order=node_order)
+    return Options(read=settings | {"table": table}, example=settings, solve=parts)
+
+
+def _given(**flags: Any) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}

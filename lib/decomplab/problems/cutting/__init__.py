@@ -6,11 +6,12 @@
 """
 
 from decomplab.problems.cutting.checker import check
-from decomplab.problems.cutting.examples import EXAMPLES, example, generate
-from decomplab.problems.cutting.instance import Instance
+from decomplab.problems.cutting.examples import EXAMPLES, duplet, example, generate, triplets
+from decomplab.problems.cutting.instance import Instance, Stock
 from decomplab.problems.cutting.plan import Pattern, Piece, Plan
 from decomplab.problems.cutting.plots import plot
 from decomplab.problems.cutting.reader import read, read_all
+from decomplab.problems.cutting.sheet import write
 from decomplab.problems.cutting.solving import METHODS, solve
 
 Solution = Plan
@@ -23,11 +24,15 @@ __all__ = [
     "Piece",
     "Plan",
     "Solution",
+    "Stock",
     "check",
+    "duplet",
     "example",
     "generate",
     "plot",
     "read",
     "read_all",
     "solve",
+    "triplets",
+    "write",
 ]

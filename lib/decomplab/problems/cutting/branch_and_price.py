@@ -1,80 +1,108 @@
-"""Branch-and-price (Pal, section 1.5)."""
+"""Branch-and-price (Pal, section 1.5), with cuts if the strategy has any (section 1.6)."""
 
+import itertools
+import math
 from dataclasses import replace
 
-import numpy as np
-
-from decomplab.core.arrays import Floats, Ints
 from decomplab.core.run import Run
-from decomplab.methods.column_generation import (
-    Pricing,
-    farley_bound,
-    generate_columns,
-    rounded_bounds_meet,
-)
-from decomplab.methods.knapsack import Rules, best_patterns
-from decomplab.methods.tree_search import Expansion, NodeOrder, tree_search
-from decomplab.problems.cutting.branching import ryan_foster
+from decomplab.methods.tree_search import Expansion, tree_search
+from decomplab.problems.cutting.cuts import CutFamily
 from decomplab.problems.cutting.greedy import best_fit, first_fit
-from decomplab.problems.cutting.master import PatternMaster
+from decomplab.problems.cutting.heuristics import Heuristic, rounding
 from decomplab.problems.cutting.node import Node
-from decomplab.problems.cutting.order import Order
+from decomplab.problems.cutting.order import Order, bars
 from decomplab.problems.cutting.plan import Plan
+from decomplab.problems.cutting.reduction import dominant_bars
+from decomplab.problems.cutting.relaxation import NodeLP, Relaxer
+from decomplab.problems.cutting.side_rows import Subset
+from decomplab.problems.cutting.strategy import Strategy
+
+_FIRST_TREE_NODES, _TREE_GROWTH = 50, 1.5
 
 
-def branch_and_price(order: Order, run: Run[Plan], node_order: str | NodeOrder) -> None:
-    start = first_fit(order)
-    order.offer(run, start)
-    order.offer(run, best_fit(order))
+def start(order: Order, run: Run[Plan], strategy: Strategy) -> Node:
+    """Offer the greedy plans, prove the material bound, and return the root node."""
+    greedy = first_fit(order)
+    order.offer(run, greedy)
     run.prove(order.material_bound)
-    if run.finished:
-        return
-    root = Node.root(order, start)
-    master = PatternMaster(root, run.solver)
+    root = Node.root(order, greedy)
+    if not run.can_improve(run.bound):
+        return root
+    order.offer(run, best_fit(order))
+    if strategy.dominance:
+        root = root.fix(dominant_bars(root))
+    maximal, gomory = "maximal patterns" in strategy.needs, "Gomory cuts" in strategy.needs
+    return replace(root, capped=not maximal, maximal=maximal, equality=gomory)
 
-    def price(duals: Floats) -> Pricing[Ints]:
-        node = master.node
-        prices = np.maximum(duals[: len(node.sizes)], 0)
-        found = best_patterns(
-            *(prices, node.sizes, node.limits, order.capacity),
-            above=1 + 1e-11,
-            count=30,
-            rules=Rules(node.rivals),
-            deadline=run.deadline,
-        )
-        return Pricing(found.patterns, farley_bound(float(prices @ node.demands), found.bound))
 
-    def relax(node: Node) -> tuple[float, Ints, Floats]:
-        master.load(node)
-        lp = generate_columns(
-            master,
-            price,
-            stop=lambda value, bound: (
-                rounded_bounds_meet(value, bound) or not run.can_improve(node.fixed_bars + bound)
-            ),
-            deadline=run.deadline,
-        )
-        patterns, values = master.used(lp.solution)
-        whole = np.floor(values + 1e-6).astype(int)
-        rest = node.fix([(a, int(n)) for a, n in zip(patterns, whole, strict=True) if n])
-        order.offer(run, [*rest.fixed, *first_fit(order, node.unbundle(rest.demands))])
-        return node.fixed_bars + lp.bound, patterns, values
+def tighten(relaxer: Relaxer, lp: NodeLP, family: CutFamily, rounds: int) -> NodeLP:
+    """Add violated cuts and re-solve, for so many rounds or until the node is pruned."""
+    for _ in range(rounds):
+        if not lp.worth_branching(relaxer.run):
+            break
+        cuts = family.separate(lp.node, lp.patterns, lp.values)
+        if not cuts:
+            break
+        relaxer.counts["cuts"] += len(cuts)
+        # Slack subset rows only slow the LP. Other rows stay, as later ones may build on them.
+        kept = [
+            row
+            for row, used in zip(
+                lp.node.rows, lp.values @ lp.node.coefficients(lp.patterns), strict=True
+            )
+            if not isinstance(row.form, Subset) or used > row.side - 1e-6
+        ]
+        tighter = relaxer.relax(replace(lp.parent, rows=(*kept, *cuts)))
+        lp = replace(tighter, bound=max(lp.bound, tighter.bound))
+        rounding(relaxer, lp)
+    return lp
 
-    def dive(node: Node) -> Expansion[Node]:
-        bound, patterns, values = relax(node)
-        if len(values) == 0:
-            return Expansion(bound)
-        whole = np.floor(values + 1e-6).astype(int)
-        cut = [(a, int(n)) for a, n in zip(patterns, whole, strict=True) if n]
-        return Expansion(
-            bound, [replace(node, columns=patterns).fix(cut or [(patterns[values.argmax()], 1)])]
-        )
+
+def branch_and_price(
+    order: Order,
+    run: Run[Plan],
+    strategy: Strategy,
+    heuristic: Heuristic,
+    node_limit: float = math.inf,
+) -> None:
+    """Search the tree. Every LP solution is rounded, and `heuristic` runs at each root."""
+    root, relaxer = start(order, run, strategy), Relaxer(run, strategy)
+    family, rule = strategy.family, strategy.rule
+    root_lps: list[NodeLP] = []
 
     def expand(node: Node) -> Expansion[Node]:
-        bound, patterns, values = relax(node)
+        relaxer.counts["nodes"] += 1
+        at_top = not node.decision
+        lp = relaxer.relax(node)
+        rounding(relaxer, lp)
         if node is root:
-            run.prove(bound)
-            tree_search(node, dive, run, exact=False)
-        return Expansion(bound, ryan_foster(node, patterns, values), {"decision": node.decision})
+            root_lps.append(lp)
+            run.prove(lp.bound)
+        if at_top and lp.worth_branching(run):
+            heuristic(relaxer, lp)
+        if family:
+            lp = tighten(relaxer, lp, family, family.root_rounds if at_top else family.node_rounds)
+        note = {"decision": node.decision, "lp_value": lp.value}
+        if lp.worth_branching(run):
+            return Expansion(lp.bound, rule.split(lp.parent, lp.patterns, lp.values), note)
+        if strategy.history:
+            node.history.update(node.branched_on)
+        return Expansion(lp.bound, (), note)
 
-    tree_search(root, expand, run, node_order)
+    run.details["nodes"] = 0
+    try:
+        for attempt in itertools.count():
+            nodes = _FIRST_TREE_NODES * _TREE_GROWTH**attempt if strategy.restarts else math.inf
+            nodes = min(nodes, node_limit - relaxer.counts["nodes"])
+            tree = tree_search(root, expand, run, strategy.node_order, node_limit=nodes)
+            if not tree.advance(0) or relaxer.counts["nodes"] >= node_limit:
+                break
+            # With high demands the tree is too deep to reach a plan. Most of the LP's whole bars
+            # can be cut without harm, so look for one in the order that they leave.
+            whole = [(a, n - attempt) for a, n in root_lps[-1].whole_bars if n > attempt]
+            if bars(whole) > root_lps[-1].values.sum() / 2:
+                nodes = min(nodes, node_limit - relaxer.counts["nodes"])
+                core = root_lps[-1].parent.fix(whole)
+                tree_search(core, expand, run, node_limit=nodes, exact=False)
+    finally:
+        run.details.update(relaxer.counts)

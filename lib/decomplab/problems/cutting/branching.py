@@ -1,49 +1,104 @@
-"""Ryan-Foster branching (Pal, section 2.1.2), extended to demands above one."""
+"""The branching rules of Pal, section 2.1. Each splits a node that has a fractional solution."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from decomplab.core.arrays import Floats, Ints
 from decomplab.problems.cutting.node import Node
+from decomplab.problems.cutting.ryan_foster import ryan_foster
+from decomplab.problems.cutting.side_rows import ItemBounds, OnePattern, SideRow
+
+INTEGRAL = 1e-6
 
 
-def ryan_foster(node: Node, patterns: Ints, values: Floats) -> list[Node]:
-    """Either some bar holds both of two items, or none does."""
-    together = (patterns.T * values) @ patterns
-    together[np.diag_indices_from(together)] = values @ (patterns * (patterns - 1) / 2)
-    first, second = np.nonzero(np.triu(together) > 1e-9)
-    if len(first) == 0:
+@dataclass(frozen=True)
+class BranchingRule:
+    """`split(node, patterns, values)` returns children that together hold all of a node's plans.
+
+    `needs` names what the pricer must handle, and `pricer` is the one that goes with the rule.
+    """
+
+    split: Callable[[Node, Ints, Floats], list[Node]]
+    needs: frozenset[str] = frozenset()
+    pricer: str = "table-search"
+
+
+def _off_integer(values: Floats) -> Floats:
+    return np.abs(values - np.rint(values))
+
+
+def one_column(node: Node, patterns: Ints, values: Floats) -> list[Node]:
+    """Cut the most fractional pattern at least ⌈x⌉ times, or at most ⌊x⌋ (2.1.1 and 2.1.4)."""
+    j = int(np.argmax(_off_integer(values)))
+    if _off_integer(values)[j] < INTEGRAL:
         return []
-    share = together[first, second]
-    fractional = np.abs(share - np.rint(share)) > 1e-6
-    k = np.lexsort((share, node.sizes[first] + node.sizes[second], fractional))[-1]
-    parent = replace(node, columns=patterns)
-    return [merge(parent, first[k], second[k]), separate(parent, first[k], second[k])]
+    pattern, below = patterns[j], int(values[j])
+    name = "+".join(node.label(i) for i in np.repeat(range(len(pattern)), np.minimum(pattern, 9)))
+    fewer = node.with_row(SideRow(OnePattern(pattern), below), f"{name} ≤ {below}")
+    if not node.maximal and ((below + 1) * pattern > node.demands).any():
+        return [fewer]  # That many bars would cut more than was ordered.
+    return [replace(node.fix([(pattern, below + 1)]), decision=f"{name} ≥ {below + 1}"), fewer]
 
 
-def separate(node: Node, i: int, j: int) -> Node:
-    decision = f"{node.label(i)} apart from {node.label(j)}"
-    return replace(node, conflicts=np.vstack([node.conflicts, (i, j)]), decision=decision)
+def item_bounds(node: Node, patterns: Ints, values: Floats, binary: bool) -> list[Node]:
+    """Vanderbeck: bound the bars whose patterns meet a few conditions on their counts (2.1.3).
+
+    A condition that selects a fractional total ends the search for the set. While there is none,
+    the one that at least halves the selected fractional parts is added, as in Lemma 2.1.4.
+    """
+    selected = _off_integer(values) >= INTEGRAL
+    if not selected.any():
+        return []
+    parts = values - np.floor(values)
+    tests = [
+        (int(item), int(v))
+        for item in np.flatnonzero(patterns[selected].any(axis=0))
+        for v in _thresholds(patterns[selected, item], binary)
+    ]
+    candidates = [(item, v, holds) for holds in (True, False) for item, v in tests]
+    none = np.zeros((len(patterns), 0))
+    meets = np.array([ItemBounds((c,), binary).coefficients(patterns, none) for c in candidates])
+    conditions = []
+    while True:
+        shares = meets @ (parts * selected)
+        distance = _off_integer(shares).round(7)
+        if distance.max() >= INTEGRAL:
+            conditions.append(candidates[np.argmax(distance)])
+            break
+        halving = np.argmin(np.where(shares > INTEGRAL, shares, np.inf))
+        if (meets[halving] >= selected).all():
+            return []  # Only rounding noise is left.
+        conditions.append(candidates[halving])
+        selected &= meets[halving] > 0
+    form = ItemBounds(tuple(conditions), binary)
+    below = int(values @ form.coefficients(patterns, none))
+    name = ", ".join(_describe(node, *condition, binary) for condition in conditions)
+    return [
+        node.with_row(SideRow(form, below + 1, at_least=True), f"[{name}] ≥ {below + 1}"),
+        node.with_row(SideRow(form, below), f"[{name}] ≤ {below}"),
+    ]
 
 
-def merge(node: Node, i: int, j: int) -> Node:
-    new = len(node.sizes)
-    demands = np.append(node.demands, 1)
-    np.subtract.at(demands, [i, j], 1)
-    pairs = np.vstack([node.conflicts, node.conflicts[:, ::-1]])
-    rivals = np.unique(pairs[np.isin(pairs[:, 0], (i, j)), 1])
-    columns = np.pad(node.columns, ((0, 0), (0, 1)))
-    bundled = columns[(columns[:, i] > (i == j)) & (columns[:, j] > 0)]
-    bundled[:, i] -= 1
-    bundled[:, j] -= 1
-    bundled[:, new] = 1
-    return replace(
-        node,
-        sizes=np.append(node.sizes, node.sizes[i] + node.sizes[j]),
-        demands=demands,
-        contents=(*node.contents, node.contents[i] + node.contents[j]),
-        conflicts=np.vstack([node.conflicts, np.column_stack([rivals, np.full_like(rivals, new)])]),
-        columns=np.vstack([bundled, columns]),
-        decision=f"{node.label(i)} with {node.label(j)}",
-    )
+def _thresholds(counts: Ints, binary: bool) -> Ints:
+    return np.arange(int(counts.max()).bit_length()) if binary else np.unique(counts[counts > 0])
+
+
+def _describe(node: Node, item: int, v: int, holds: bool, binary: bool) -> str:
+    if binary:
+        return f"bit {v} of #{node.label(item)} = {int(holds)}"
+    return f"#{node.label(item)} {'≥' if holds else '<'} {v}"
+
+
+_FORBIDDEN, _BOUNDS = frozenset({"forbidden patterns"}), frozenset({"item bounds"})
+BRANCHING = {
+    "column": BranchingRule(one_column, _FORBIDDEN, "dynamic-program"),
+    "maximal-column": BranchingRule(
+        one_column, _FORBIDDEN | {"maximal patterns"}, "horowitz-sahni"
+    ),
+    "ryan-foster": BranchingRule(ryan_foster, frozenset({"conflicts"})),
+    "item-bounds": BranchingRule(partial(item_bounds, binary=False), _BOUNDS, "mip"),
+    "binary-item-bounds": BranchingRule(partial(item_bounds, binary=True), _BOUNDS, "mip"),
+}

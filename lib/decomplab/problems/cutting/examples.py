@@ -1,5 +1,7 @@
 """Named examples and random instances."""
 
+from typing import Any
+
 import numpy as np
 
 from decomplab.core.errors import InputError, choose
@@ -13,12 +15,25 @@ EXAMPLES = {
     # Rounding the LP solution down and packing the rest by first fit wastes a bar.
     "rounding-fails": Instance(27, [13, 12, 9, 5], [1, 2, 3, 3], name="rounding-fails"),
     # The LP value rounds up to one bar fewer than the optimum.
-    "no-round-up": Instance(132, [44, 33, 12], [2, 3, 6], name="no-round-up"),
+    "no-round-up": Instance(
+        62, [31, 26, 25, 19, 18, 17, 16, 11], [3, 1, 1, 1, 2, 3, 1, 4], name="no-round-up"
+    ),
+    # Two lengths for sale, three offcuts, and a saw blade.
+    "workshop": Instance(
+        ["6000:31", "4200:23", "2350:0:3"],
+        [2400, 1810, 1175, 640],
+        [14, 22, 31, 18],
+        ["rail", "post", "brace", "block"],
+        "workshop",
+        kerf="3.2",
+        min_offcut=300,
+    ),
 }
 
 
-def example(name: str = "pal") -> Instance:
-    return choose("example", name, EXAMPLES)
+def example(name: str = "pal", **settings: Any) -> Instance:
+    """One of `EXAMPLES`. `settings` replace its stock, kerf and so on."""
+    return choose("example", name, EXAMPLES).changed(**settings)
 
 
 def generate(
@@ -42,6 +57,29 @@ def generate(
     drawn = rng.integers(low, high + 1, lengths)
     demands = rng.integers(1, round(2 * mean_demand), lengths)
     return _merged(stock, np.column_stack([drawn, demands]), f"uniform-{seed}")
+
+
+def duplet(*, seed: int = 0) -> Instance:
+    """Pieces of 1 to 1,000 that fill two bars of 10,000 exactly (Pal, section 4.1)."""
+    rng = np.random.default_rng(seed)
+    lengths: list[int] = []
+    for _ in range(2):
+        room = 10_000
+        while room:
+            lengths.append(min(room, int(rng.integers(1, 1001))))
+            room -= lengths[-1]
+    return _merged(10_000, np.column_stack([lengths, np.ones_like(lengths)]), f"duplet-{seed}")
+
+
+def triplets(bars: int = 20, stock: int = 1000, *, seed: int = 0) -> Instance:
+    """Pieces that fill `bars` bars exactly, three to a bar, in the manner of Falkenauer."""
+    refuse_above(3 * whole(bars, "the number of bars", 1), MAX_LINES, "the number of lengths")
+    whole(stock, "the stock length", 20)
+    rng = np.random.default_rng(seed)
+    first = rng.integers(38 * stock // 100, 49 * stock // 100 + 1, bars)
+    second = rng.integers(stock // 4, (stock - first) // 2 + 1)
+    lengths = np.concatenate([first, second, stock - first - second])
+    return _merged(stock, np.column_stack([lengths, np.ones_like(lengths)]), f"triplets-{seed}")
 
 
 def _merged(stock: int, pieces: np.ndarray, name: str) -> Instance:

@@ -7,31 +7,34 @@ from decomplab.core.arrays import Ints
 from decomplab.problems.cutting.order import Order, Packing
 
 
-def first_fit(order: Order, demands: Ints | None = None) -> Packing:
-    """Put each piece, longest first, on the first bar with room. `demands` may be a residual."""
-    return _fit(order, demands, best=False)
+def first_fit(order: Order) -> Packing:
+    """Put each piece, longest first, on the first bar with room."""
+    return fit_decreasing(order.sizes, order.demands, order.capacity)
 
 
-def best_fit(order: Order, demands: Ints | None = None) -> Packing:
+def best_fit(order: Order) -> Packing:
     """Put each piece, longest first, on the bar that it leaves the least room on."""
-    return _fit(order, demands, best=True)
+    return fit_decreasing(order.sizes, order.demands, order.capacity, best=True)
 
 
-def _fit(order: Order, demands: Ints | None, best: bool) -> Packing:
-    wanted = order.demands if demands is None else np.asarray(demands, np.int64)
-    patterns, counts = _fit_groups(order.sizes, wanted, order.capacity, best)
+def fit_decreasing(sizes: Ints, demands: Ints, capacity: int, best: bool = False) -> Packing:
+    """First fit or best fit on any items, such as those that rounding leaves over."""
+    sequence = np.argsort(-sizes, kind="stable")
+    patterns, counts = _fit_groups(sizes, demands, sequence, capacity, best)
     return list(zip(patterns, counts.tolist(), strict=True))
 
 
 @njit(cache=True)
-def _fit_groups(sizes: Ints, demands: Ints, capacity: int, best: bool) -> tuple[Ints, Ints]:
+def _fit_groups(
+    sizes: Ints, demands: Ints, sequence: Ints, capacity: int, best: bool
+) -> tuple[Ints, Ints]:
     """Equal bars form a group; group 0 is the empty ones. Each size splits off at most two."""
     most = 2 * len(sizes) + 1
     patterns = np.zeros((most, len(sizes)), np.int64)
     counts, first_bar = np.zeros(most, np.int64), np.zeros(most, np.int64)
     rooms = np.full(most, capacity)
     counts[0], groups = demands.sum() + 1, 1
-    for i in range(len(sizes)):
+    for i in sequence:
         left = demands[i]
         while left > 0:
             key, group = rooms if best else first_bar, 0
@@ -41,7 +44,7 @@ def _fit_groups(sizes: Ints, demands: Ints, capacity: int, best: bool) -> tuple[
             each = min(left, rooms[group] // sizes[i])
             filled = min(counts[group], left // each)
             if filled < counts[group]:
-                for k in range(i + 1):
+                for k in range(len(sizes) if group else 0):
                     patterns[groups, k] = patterns[group, k]
                 rooms[groups], first_bar[groups] = rooms[group], first_bar[group]
                 counts[groups] = filled

@@ -1,15 +1,16 @@
 """The order in whole units, as the methods see it, and the way back to the user's pieces."""
 
-import math
 from collections import Counter, deque
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from decomplab.core.arrays import Ints
 from decomplab.core.limits import refuse_above
+from decomplab.core.numbers import common_step
 from decomplab.core.run import Run
 from decomplab.problems.cutting.instance import Instance
 from decomplab.problems.cutting.plan import Pattern, Piece, Plan
@@ -27,12 +28,15 @@ def bars(packing: Packing) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """The distinct lengths as whole `sizes`, longest first, in the largest unit that keeps them."""
+    """The distinct lengths as whole `sizes`, longest first, in the largest unit that keeps them.
+
+    n pieces need n − 1 saw cuts, so one kerf is added to every size and to every capacity.
+    """
 
     instance: Instance
     sizes: Ints
     demands: Ints
-    capacity: int
+    capacities: tuple[int, ...]  # One for each stock.
     unit: Fraction
     members: tuple[tuple[int, ...], ...]  # For each size, the instance's pieces that have it.
 
@@ -44,18 +48,35 @@ class Order:
                 members.setdefault(length, []).append(piece)
         refuse_above(len(members), MAX_LENGTHS, "the number of distinct lengths")
         lengths = sorted(members, reverse=True)
-        scale = math.lcm(*(length.denominator for length in lengths))
-        unit = Fraction(math.gcd(*(int(length * scale) for length in lengths)) or 1, scale)
-        capacity = instance.stock // unit
-        refuse_above(capacity, MAX_CAPACITY, "the stock length in steps that divide every length")
+        unit = common_step([length + instance.kerf for length in lengths])
+        capacities = tuple(
+            max(0, (instance.usable(s) + instance.kerf) // unit) for s in instance.stocks
+        )
+        what = "the stock length in steps that divide every length"
+        refuse_above(max(capacities), MAX_CAPACITY, what)
         return cls(
             instance,
-            np.array([length // unit for length in lengths], np.int64),
+            np.array([(length + instance.kerf) // unit for length in lengths], np.int64),
             np.array([sum(instance.demands[k] for k in members[w]) for w in lengths], np.int64),
-            capacity,
+            capacities,
             unit,
             tuple(tuple(members[length]) for length in lengths),
         )
+
+    @cached_property
+    def capacity(self) -> int:
+        return max(self.capacities)
+
+    @property
+    def most_pieces(self) -> int:
+        """No bar has room for more pieces than this, whatever the cap."""
+        room, pieces = self.capacity, 0
+        for size, demand in zip(
+            self.sizes[::-1].tolist(), self.demands[::-1].tolist(), strict=True
+        ):
+            pieces += min(demand, room // size)
+            room -= min(demand, room // size) * size
+        return pieces
 
     @property
     def material(self) -> int:
@@ -73,22 +94,26 @@ class Order:
         plan = self.plan(packing)
         return run.offer(plan.bars, plan)
 
-    def plan(self, packing: Packing) -> Plan:
-        """Name the pieces, drop those beyond the demand, and group equal bars."""
+    def plan(self, packing: Packing, stocks: list[Fraction] | None = None) -> Plan:
+        """Name the pieces, drop those beyond the demand, and group equal bars.
+
+        `stocks` has the stock length of each entry, when there are several.
+        """
         instance = self.instance
+        stocks = stocks or [instance.stock] * len(packing)
         needed = list(instance.demands)
         queues = [deque(pieces) for pieces in self.members]
-        grouped: Counter[tuple[Piece, ...]] = Counter()
-        for pattern, count in packing:
+        grouped: Counter[tuple[Fraction, tuple[Piece, ...]]] = Counter()
+        for stock, (pattern, count) in zip(stocks, packing, strict=True):
             while count and (bar := _next_bar(pattern, queues, needed)):
                 repeats = min(count, *(needed[piece] // n for piece, n in bar.items()))
                 kinds: Counter[tuple[str, Fraction]] = Counter()
                 for piece, n in bar.items():
                     needed[piece] -= repeats * n
                     kinds[instance.names[piece], instance.lengths[piece]] += n
-                grouped[tuple(Piece(*kind, n) for kind, n in kinds.items())] += repeats
+                grouped[stock, tuple(Piece(*kind, n) for kind, n in kinds.items())] += repeats
                 count -= repeats
-        return Plan(tuple(Pattern(instance.stock, n, cut) for cut, n in grouped.most_common()))
+        return Plan(tuple(Pattern(stock, n, cut) for (stock, cut), n in grouped.most_common()))
 
     def draft(self, patterns: Ints) -> Plan:
         """One bar for each pattern, whatever the demand: a way to show or draw patterns."""

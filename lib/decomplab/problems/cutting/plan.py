@@ -1,5 +1,6 @@
 """A cutting plan: which patterns to cut, and how often."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Self
@@ -30,6 +31,19 @@ class Pattern:
     def waste(self) -> Fraction:
         """The length of one bar that ends up in no piece."""
         return self.stock - sum(piece.length * piece.count for piece in self.pieces)
+
+    def layout(
+        self, trim: Fraction, kerf: Fraction, most: int
+    ) -> Iterator[tuple[Piece, list[Fraction], Fraction]]:
+        """Each kind of piece with the starts and width of its boxes; more than `most` share one."""
+        left = trim
+        for piece in self.pieces:
+            pitch = piece.length + kerf
+            if piece.count > most:
+                yield piece, [left], piece.count * pitch - kerf
+            else:
+                yield piece, [left + k * pitch for k in range(piece.count)], piece.length
+            left += piece.count * pitch
 
 
 @dataclass(frozen=True)

@@ -22,13 +22,9 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None, *, most: int 
     rank = {length: k for k, length in enumerate(sorted(set(instance.lengths), reverse=True))}
     for row, pattern in enumerate(shown):
         ax.barh(row, float(pattern.stock), 0.78, color="white", ec="#bbbbbb", hatch="////", lw=0.6)
-        left = 0.0
-        for piece in pattern.pieces:
-            parts, label = piece.count, piece.name
-            if parts > _MOST_DRAWN_APART:
-                parts, label = 1, f"{piece.count} × {piece.name}"
-            width = float(piece.length) * piece.count / parts
-            starts = [left + k * width for k in range(parts)]
+        for piece, places, span in pattern.layout(instance.trim, instance.kerf, _MOST_DRAWN_APART):
+            starts, width, parts = [float(place) for place in places], float(span), len(places)
+            label = piece.name if parts == piece.count else f"{piece.count} × {piece.name}"
             colour = plotting.FILLS[rank.get(piece.length, 0) % len(plotting.FILLS)]
             ax.barh([row] * parts, width, 0.78, starts, color=colour, ec="white", lw=0.8)
             room = _LETTERS_PER_STOCK * width / longest
@@ -36,7 +32,6 @@ def plot(instance: Instance, plan: Plan, ax: "Axes | None" = None, *, most: int 
                 for start in starts:
                     place = (start + width / 2, row)
                     ax.text(*place, plotting.plain(text), ha="center", va="center", size=8)
-            left += width * parts
     title = f"{plan.bars:,} bars in {len(plan.patterns):,} patterns"
     if len(shown) < len(plan.patterns):
         title += f"; the {len(shown)} most used are shown"

@@ -1,47 +1,61 @@
-"""Reading the benchmark layouts: BPPLIB's two, and OR-Library's."""
+"""Reading an instance from whatever holds it: a benchmark file or a cut list."""
 
 import os
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
 
 from decomplab.core.errors import InputError
 from decomplab.core.limits import refuse_above
 from decomplab.core.paths import locate
+from decomplab.core.tables import TableOptions, is_table
 from decomplab.core.text import Line, Lines
-from decomplab.problems.cutting.instance import MAX_LINES, MAX_PIECES, Instance, length_fault
+from decomplab.problems.cutting.cut_list import read_cut_list
+from decomplab.problems.cutting.instance import MAX_LINES, MAX_PIECES, Instance
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
-def read(path: str | os.PathLike[str], name: str | None = None) -> Instance:
-    """The instance in a file. `name` picks one from a file that holds several.
+def read(source: Source, name: str | None = None, **options: Any) -> Instance:
+    """The instance in a file or DataFrame. `name` picks one from a file that holds several.
 
-    `path` may also be the bare name of a public instance in the data folder.
+    `source` may be the bare name of a public instance. `options` are those of `read_all`.
     """
-    instances = read_all(path)
+    instances = read_all(source, **options)
     chosen = [instance for instance in instances if name in (None, instance.name)]
     if len(chosen) != 1:
         names = ", ".join(instance.name for instance in instances)
-        raise InputError(f"choose one instance with name=, or use read_all; it holds {names}", path)
+        raise InputError(f"choose one instance with name=, or use read_all; there are {names}")
     return chosen[0]
 
 
-def read_all(path: str | os.PathLike[str]) -> list[Instance]:
+def read_all(source: Source, table: TableOptions | None = None, **settings: Any) -> list[Instance]:
     """Every instance in a file, whose layout is recognised from its first lines.
 
     - BPPLIB: a count, the stock length, then one length, or a length and a demand, per line.
     - OR-Library: the number of instances; then for each its name, a line with the stock length,
       the count and the best known value, and one length per line.
+    - A cut list, as CSV, TSV, xlsx or DataFrame. It needs `stock`.
+
+    `settings` are `stock`, `kerf`, `trim`, `max_pieces` and `min_offcut`, as in `Instance`.
     """
-    lines = Lines(locate("cutting", path))
+    if isinstance(source, pd.DataFrame) or is_table(source):
+        return [read_cut_list(source, table, **settings)]
+    lines = Lines(locate("cutting", source))
+    if "stock" in settings and (top := lines.peek()) and not "".join(top.words).isdigit():
+        return [read_cut_list(source, table, **settings)]
     first = _alone(lines.take("the number of lengths"), "the count")
     count = first.integer(0, "the count", least=1)
     refuse_above(count, MAX_LINES, "the count", lines.path, first.number)
     second, third = lines.peek(0), lines.peek(1)
-    if second and third and (len(third.words) == 3 and second.words[0][0].isalpha()):
-        instances = [_or_library(lines, k, count) for k in range(count)]
+    if second and second.words[0][0].isalpha() and (third is None or len(third.words) > 2):
+        instances = [_or_library(lines, k, count, settings) for k in range(count)]
     else:
-        stock = _stock(_alone(lines.take("the stock length"), "the stock length"))
-        instances = [_pieces(lines, stock, count, Path(lines.path).stem)]
+        header = _alone(lines.take("the stock length"), "the stock length")
+        instances = [_pieces(lines, header, count, Path(lines.path).stem, settings)]
     if extra := lines.peek():
         raise extra.error(
             f"the file goes on after the {count} entries that line {first.number} promises"
@@ -49,14 +63,14 @@ def read_all(path: str | os.PathLike[str]) -> list[Instance]:
     return instances
 
 
-def _or_library(lines: Lines, index: int, count: int) -> Instance:
+def _or_library(lines: Lines, index: int, count: int, settings: dict[str, Any]) -> Instance:
     name = " ".join(lines.take(f"the name of instance {index + 1} of {count}").words)
     header = lines.take(f"the stock length and count of {name}")
     if len(header.words) != 3:
         raise header.error("expected the stock length, the count and the best known value")
     pieces = header.integer(1, "the count", least=1)
     refuse_above(pieces, MAX_LINES, "the count", lines.path, header.number)
-    return _pieces(lines, _stock(header), pieces, name)
+    return _pieces(lines, header, pieces, name, settings)
 
 
 def _alone(line: Line, what: str) -> Line:
@@ -65,13 +79,12 @@ def _alone(line: Line, what: str) -> Line:
     return line
 
 
-def _stock(line: Line) -> Fraction:
-    if (stock := line.exact(0, "the stock length")) <= 0:
-        raise line.error(f"the stock length must be positive, not {line.words[0]}")
-    return stock
-
-
-def _pieces(lines: Lines, stock: Fraction, count: int, name: str) -> Instance:
+def _pieces(
+    lines: Lines, header: Line, count: int, name: str, settings: dict[str, Any]
+) -> Instance:
+    if (stock := header.exact(0, "the stock length")) <= 0:
+        raise header.error(f"the stock length must be positive, not {header.words[0]}")
+    empty = Instance(stock, (), name=name).changed(**settings)
     demands: Counter[Fraction] = Counter()
     first, pieces = None, 0
     for k in range(count):
@@ -85,10 +98,10 @@ def _pieces(lines: Lines, stock: Fraction, count: int, name: str) -> Instance:
             layout = "a length and a demand" if len(first.words) == 2 else "only a length"
             raise line.error(f"expected {layout}, as on line {first.number}")
         length = line.exact(0, "the length")
-        if length not in demands and (fault := length_fault(length, stock)):
+        if length not in demands and (fault := empty.fault(length)):
             raise line.error(fault)
         demand = line.integer(1, "the demand") if len(line.words) == 2 else 1
         demands[length] += demand
         pieces += demand
         refuse_above(pieces, MAX_PIECES, "the number of pieces", lines.path, line.number)
-    return Instance(stock, demands.keys(), demands.values(), name=name)
+    return empty.changed(lengths=demands.keys(), demands=demands.values(), names=None)

@@ -1,19 +1,44 @@
 """`solve`: from an instance and a method's name to a checked result."""
 
-from decomplab.core.errors import InputError, unknown_name
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
+
+from decomplab.core.errors import InputError, choose, unknown_name
 from decomplab.core.limits import DEFAULT_TIME_LIMIT
+from decomplab.core.numbers import common_step, show
 from decomplab.core.result import Result
 from decomplab.core.run import Run
-from decomplab.methods.tree_search import NodeOrder
 from decomplab.problems.cutting.branch_and_price import branch_and_price
 from decomplab.problems.cutting.checker import check
 from decomplab.problems.cutting.greedy import best_fit, first_fit
-from decomplab.problems.cutting.instance import Instance
+from decomplab.problems.cutting.heuristics import HEURISTICS, Heuristic
+from decomplab.problems.cutting.instance import Instance, Stock
+from decomplab.problems.cutting.mixed import mixed_stock
 from decomplab.problems.cutting.order import Order
 from decomplab.problems.cutting.plan import Plan
+from decomplab.problems.cutting.strategy import Strategy
 from decomplab.solvers import resolve
 
-METHODS = ("auto", "branch-and-price", "first-fit", "best-fit")
+Method = Callable[[Order, Run[Plan]], object]
+
+_GREEDY = {"first-fit": first_fit, "best-fit": best_fit}
+_FASTEST = Strategy(
+    cuts="subset-row", good_price="root", dominance=True, history=True, restarts=True
+)
+_BELOV_SCHEITHAUER = Strategy("column", cuts="chvatal-gomory", node_order="dive-from-best")
+
+# For each LP-based method: its parts, its root heuristic and its node limit.
+_SEARCHES: dict[str, tuple[Strategy, str, float]] = {
+    "auto": (_FASTEST, "dive", math.inf),
+    "branch-and-price": (Strategy(), "dive", math.inf),
+    "branch-cut-price": (_BELOV_SCHEITHAUER, "value-correction", math.inf),
+    **{name: (Strategy(early_stop=name in ("rounding", "dive")), name, 1) for name in HEURISTICS},
+}
+METHODS = (*_SEARCHES, *_GREEDY, "mixed-stock")
 
 
 def solve(
@@ -24,15 +49,29 @@ def solve(
     solver: str = "auto",
     seed: int = 0,
     progress: bool = False,
-    node_order: str | NodeOrder = "depth-first",
+    heuristic: str | Heuristic | None = None,
+    node_limit: int | None = None,
+    **parts: Any,
 ) -> Result[Plan]:
-    """Cut the order from as few bars as possible."""
+    """Cut the order from as few bars, or at as little cost, as possible.
+
+    Parameters
+    ----------
+    method
+        One of `METHODS`. A heuristic's name stops after the root LP and that heuristic. Several
+        stocks, or a cap on pieces, need "auto" or "mixed-stock".
+    heuristic
+        What to run on the root's LP solution: a name in `HEURISTICS`, or a function.
+    parts
+        Any field of `Strategy`, such as `branching`, `pricer`, `cuts` or `node_order`, in place
+        of the method's own.
+    """
     if method not in METHODS:
         raise InputError(unknown_name("method", method, METHODS))
     run = Run[Plan](
         "cutting",
         method,
-        step=1,
+        step=float(common_step([instance.cost(stock) for stock in instance.stocks])),
         time_limit=time_limit,
         solver=resolve(solver),
         seed=seed,
@@ -40,8 +79,81 @@ def solve(
     )
     with run.searching():
         order = Order.of(instance)
-        if method in ("first-fit", "best-fit"):
-            order.offer(run, first_fit(order) if method == "first-fit" else best_fit(order))
+        mixed = bool(instance.stocks[1:]) or (instance.max_pieces or math.inf) < order.most_pieces
+        if mixed and method not in ("auto", "mixed-stock"):
+            raise InputError(f'{method!r} takes one stock and no cap on pieces; use method "auto"')
+        chosen = "mixed-stock" if mixed else method
+        algorithm = _assemble(chosen, heuristic, node_limit, parts)
+        stock = instance.stocks[0]
+        if chosen == "mixed-stock" or (instance.cost(stock) == 1 and stock.count is None):
+            algorithm(order, run)
         else:
-            branch_and_price(order, run, node_order)
+            _in_bars(order, run, algorithm)
+        if run.bound == math.inf:
+            run.prove_infeasible("there is too little stock")
+            run.prove_infeasible(_shortage(instance, run))
     return run.result(lambda plan: check(instance, plan))
+
+
+def _assemble(
+    method: str, heuristic: str | Heuristic | None, node_limit: int | None, parts: dict[str, Any]
+) -> Method:
+    valid = [field.name for field in fields(Strategy)]
+    for name in parts.keys() - valid:
+        raise InputError(unknown_name("part", name, [*valid, "heuristic", "node_limit"]))
+    if method in _SEARCHES:
+        strategy, own_heuristic, own_limit = _SEARCHES[method]
+        if parts.keys() & {"branching", "pricer", "cuts"} and method == "auto":
+            strategy = replace(strategy, cuts=None)  # Its cuts suit only its own rule and pricer.
+        return partial(
+            branch_and_price,
+            strategy=replace(strategy, **parts),
+            heuristic=choose("heuristic", heuristic or own_heuristic, HEURISTICS),
+            node_limit=own_limit if node_limit is None else node_limit,
+        )
+    own = {"node_order"} if method == "mixed-stock" else set()
+    if parts.keys() - own or heuristic or node_limit is not None:
+        raise InputError(f"the method {method!r} has no such part to choose")
+    if method == "mixed-stock":
+        return partial(mixed_stock, **parts)
+    return lambda order, run: order.offer(run, _GREEDY[method](order))
+
+
+def _in_bars(order: Order, run: Run[Plan], algorithm: Method) -> None:
+    """One stock with a cost or a count: minimise the bars, then apply those."""
+    (stock,) = order.instance.stocks
+    cost, count = order.instance.cost(stock), math.inf if stock.count is None else stock.count
+    counting = Run[Plan](step=1, solver=run.solver, seed=run.seed)
+    counting.deadline, counting.log, counting.details = run.deadline, run.log, run.details
+    try:
+        algorithm(order, counting)
+    finally:
+        if counting.solution is not None and counting.objective <= count:
+            run.offer(float(cost * counting.solution.bars), counting.solution)
+        if math.isfinite(counting.bound):
+            run.prove(math.inf if counting.bound > count else float(cost * int(counting.bound)))
+
+
+def _shortage(instance: Instance, run: Run[Plan]) -> str:
+    """Solve again with the stock for free and more of the longest for sale."""
+    longest = instance.stock
+    stocks = [Stock(stock.length, 0, stock.count) for stock in instance.stocks]
+    topped_up = Run[Plan](step=1, solver=run.solver, seed=run.seed)
+    topped_up.deadline = run.deadline.within(5)
+    mixed_stock(Order.of(instance.changed(stock=[*stocks, Stock(longest, 1)])), topped_up)
+    assert topped_up.solution is not None  # Every piece fits the longest stock.
+    extra = left = int(topped_up.objective)
+    uncut: Counter[str] = Counter()
+    for pattern in sorted(topped_up.solution.patterns, key=lambda pattern: -pattern.waste):
+        if pattern.stock == longest and (bars := min(left, pattern.count)):
+            left -= bars
+            for piece in pattern.pieces:
+                length = show(piece.length)
+                name = length if piece.name == length else f"{piece.name} ({length})"
+                uncut[name] += bars * piece.count
+    listed = ", ".join(f"{count:,} × {name}" for name, count in uncut.most_common(10))
+    more = f" and {len(uncut) - 10} more kinds" if len(uncut) > 10 else ""
+    return (
+        f"there is too little stock: {extra:,} more bar{'s' * (extra > 1)} of {show(longest)} "
+        f"would do, and would hold {listed}{more}"
+    )

@@ -1,0 +1,32 @@
+"""The two pricers that fill a table."""
+
+import numpy as np
+
+from decomplab.methods.forbidden import best_allowed
+from decomplab.methods.knapsack import Packings, Rules, best_patterns
+from decomplab.problems.cutting.pricing.problem import PricingProblem
+from decomplab.problems.cutting.side_rows import Subset
+
+
+def table_search(problem: PricingProblem) -> Packings:
+    """Many diverse patterns from one table, whose size does not grow with the stock length."""
+    cuts = problem.priced(Subset)
+    rules = Rules(
+        problem.node.rivals,
+        np.array([cut.items for cut, _ in cuts], np.int64).reshape(-1, 3),
+        np.array([-price for _, price in cuts], float),
+    )
+    return best_patterns(
+        *problem.knapsack,
+        above=problem.above,
+        count=problem.count,
+        reuse=2,
+        rules=rules,
+        deadline=problem.deadline,
+    )
+
+
+def dynamic_program(problem: PricingProblem) -> Packings:
+    """The best pattern that is not forbidden (Pal, section 3.2)."""
+    found = best_allowed(*problem.knapsack, problem.forbidden)
+    return problem.answer(found.patterns, found.bound)

@@ -1,0 +1,165 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from decomplab.core import InputError
+from decomplab.methods.knapsack import Packings
+from decomplab.methods.tree_search import NODE_ORDERS
+from decomplab.problems import cutting
+from decomplab.problems.cutting.branching import BRANCHING, BranchingRule
+from decomplab.problems.cutting.cuts import CUTS
+from decomplab.problems.cutting.pricing import table_search
+from decomplab.problems.cutting.ryan_foster import ryan_foster
+from tests.problems.cutting.oracle import tight_order
+
+EXACT = [
+    {"method": "auto"},
+    *({"method": "branch-and-price", "branching": rule} for rule in BRANCHING),
+    *({"method": "branch-and-price", "node_order": order} for order in list(NODE_ORDERS)[1:]),
+    *({"method": "branch-cut-price", "cuts": cuts} for cuts in list(CUTS)[:2]),
+]
+
+
+def label(options):
+    return "+".join(options.values())
+
+
+@pytest.mark.parametrize("options", EXACT, ids=label)
+@settings(max_examples=max(6, settings.default.max_examples // 8))
+@given(seed=st.integers(0, 10**4))
+def test_exact_methods_agree_with_brute_force(solver, options, seed):
+    instance, best = tight_order(seed)
+    result = cutting.solve(instance, solver=solver, heuristic="rounding", **options)
+    assert (result.status, result.objective) == ("optimal", best)
+
+
+@pytest.mark.parametrize("options", EXACT, ids=label)
+@pytest.mark.parametrize(("name", "best"), [("pal", 157), ("no-round-up", 6)])
+def test_the_examples(solver, options, name, best):
+    result = cutting.solve(cutting.example(name), solver=solver, **options)
+    assert (result.status, result.objective) == ("optimal", best)
+
+
+@pytest.mark.parametrize("method", ["rounding", "dive", "value-correction", "quick"])
+@settings(max_examples=15)
+@given(seed=st.integers(0, 10**4))
+def test_heuristics_bracket_the_optimum(method, seed):
+    instance, best = tight_order(seed)
+    result = cutting.solve(instance, method)
+    assert result.bound <= best <= result.objective <= best + 1
+
+
+@pytest.mark.parametrize("method", ["dive", "value-correction", "quick"])
+def test_heuristics_find_plans_that_rounding_misses(method):
+    orders = [cutting.triplets(8, seed=seed) for seed in range(6)] + [cutting.duplet(seed=0)]
+    orders += [cutting.generate(25, 300, 0.15, 0.5, 1.5, seed=seed) for seed in range(12)]
+    used = {m: sum(cutting.solve(o, m).objective for o in orders) for m in (method, "rounding")}
+    assert used[method] < used["rounding"]
+
+
+def test_a_heuristic_cannot_prove_an_order_without_the_round_up_property():
+    result = cutting.solve(cutting.example("no-round-up"), "dive")
+    assert (result.status, result.objective, result.bound) == ("feasible", 6, 5)
+
+
+@pytest.mark.parametrize("method", ["first-fit", "best-fit"])
+@given(st.lists(st.tuples(st.integers(1, 30), st.integers(1, 7)), min_size=1, max_size=8))
+def test_grouped_greedy_equals_piece_by_piece(method, pieces):
+    rooms = []
+    for length in sorted((w for w, n in pieces for _ in range(n)), reverse=True):
+        fitting = [k for k, room in enumerate(rooms) if room >= length]
+        if not fitting:
+            rooms.append(30)
+        rooms[min(fitting, key=rooms.__getitem__ if method == "best-fit" else int, default=-1)] -= (
+            length
+        )
+    result = cutting.solve(cutting.Instance(30, *zip(*pieces, strict=True)), method)
+    assert sorted(p.waste for p in result.solution.patterns for _ in range(p.count)) == sorted(
+        rooms
+    )
+    assert (result.status, result.bound) == ("feasible", None)
+
+
+def test_equal_lengths_keep_their_names_and_equal_bars_are_grouped():
+    instance = cutting.Instance(10, [5, 5, 5], [3, 4, 0], ["a", "b", "c"])
+    patterns = cutting.solve(instance).solution.patterns
+    assert len({pattern.pieces for pattern in patterns}) == len(patterns)
+    assert cutting.solve(instance).solution.to_frame().eval("bars * per_bar").sum() == 7
+
+
+def test_a_millionfold_order_needs_no_more_nodes_or_patterns():
+    small = cutting.generate(30, seed=1)
+    result = cutting.solve(small.changed(demands=[n * 10**6 for n in small.demands]))
+    assert result.status == "optimal"
+    assert result.details["nodes"] < 20
+    assert len(result.solution.patterns) < 70
+
+
+def test_restarts_and_history_reach_a_perfect_packing():
+    results = [cutting.solve(cutting.triplets(30, seed=s), heuristic="rounding") for s in range(4)]
+    assert [(result.status, result.objective) for result in results] == [("optimal", 30)] * 4
+    assert max(result.details["nodes"] for result in results) > 20
+
+
+def test_an_empty_order_needs_no_bar():
+    result = cutting.solve(cutting.Instance(10, [3], [0]))
+    assert (result.status, result.objective) == ("optimal", 0)
+
+
+def test_a_researchers_own_parts_are_used():
+    calls = []
+
+    def pricer(problem):
+        calls.append("price")
+        return table_search(problem)
+
+    def split(*arguments):
+        calls.append("split")
+        return ryan_foster(*arguments)[::-1]
+
+    options = {
+        "pricer": pricer,
+        "branching": BranchingRule(split),
+        "heuristic": lambda *_: calls.append("try"),
+    }
+    assert cutting.solve(cutting.example("no-round-up"), "branch-and-price", **options).bound == 6
+    assert set(calls) == {"price", "split", "try"}
+
+
+def test_a_heuristic_pricer_proves_nothing_beyond_the_material_bound():
+    def pricer(problem):
+        found = table_search(problem)
+        return Packings(found.patterns, found.values, np.inf)
+
+    result = cutting.solve(cutting.example("pal"), "branch-and-price", pricer=pricer, node_limit=5)
+    assert (result.status, result.objective, result.bound) == ("feasible", 157, 121)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (
+            {"branching": "item-bounds", "pricer": "table-search"},
+            "cannot handle item bounds; choose mip",
+        ),
+        ({"cuts": "chvatal-gomory"}, 'branching="column"'),
+        ({"branchng": "column"}, "did you mean 'branching'"),
+        ({"method": "first-fit", "pricer": "mip"}, "no such part"),
+    ],
+)
+def test_parts_that_do_not_go_together_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        cutting.solve(cutting.example("pal"), **options)
+
+
+@pytest.mark.parametrize(
+    "name", ["falkenauer_u", "falkenauer_t", "schwerin", "waescher", "scholl", "gi_aa", "ani201"]
+)
+def test_published_optima(public, name):
+    from decomplab.experiments.bench import published
+
+    for path in sorted(public(f"cutting/{name}").iterdir())[10:13]:
+        result = cutting.solve(cutting.read(path))
+        known = published(f"cutting/{name}").loc[path.stem, "upper"]
+        assert (result.status, result.objective) == ("optimal", known)
