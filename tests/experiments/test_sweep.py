@@ -8,8 +8,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from decomplab.core import InputError
-from decomplab.experiments import provenance
+from decomplab.core import InputError, paths
+from decomplab.experiments import fingerprint, provenance
 from decomplab.experiments.sweep import Spec, task
 from decomplab.experiments.sweep.gathering import gather
 from tests.experiments.helpers import ROOT, free_port, record, wait_for, write_notebook
@@ -105,6 +105,16 @@ def test_whatever_can_change_a_result_changes_its_key(tmp_path, monkeypatch):
     assert len(set(keys)) == len(keys)
 
 
+def test_the_librarys_hash_follows_its_code_and_samples(lab, monkeypatch):
+    monkeypatch.setattr(fingerprint, "_LIBRARY", lab.library)
+    monkeypatch.setattr(paths, "_PACKAGE", lab.library)
+    digests = [fingerprint.library_digest()]
+    for file in ("lib/decomplab/methods/knapsack.py", "data/sample.csv"):
+        (lab.root / file).write_text("changed")
+        digests.append(fingerprint.library_digest())
+    assert len(set(digests)) == 3
+
+
 def test_gathering_keeps_text_as_text(tmp_path):
     (tmp_path / "t.csv").write_text("name,seed,value\n007,9,1.5\nNA,9,\n'=x,9,2.0\n")
     table = gather([({"seed": 0}, tmp_path)], "t")
@@ -160,7 +170,7 @@ def cluster(lab, gate, tmp_path):
 def test_a_sweep_survives_a_killed_worker_and_a_killed_client(lab, gate, cluster):
     address, workers = cluster
     (lab.root / "order.txt").write_text("sent along")
-    text = "parameters: {size: 5, file: order.txt}\nseeds: 3\ntable: table"
+    text = "parameters: {size: 5, file: ../lab/order.txt}\nseeds: 3\ntable: table"
     command = ["sweep", write_spec(lab.root, text), "--scheduler", address]
     out = lab.root / "results/sweeps/spec"
 

@@ -1,5 +1,6 @@
 """`decomplab sweep`."""
 
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -25,6 +26,8 @@ def sweep(
     from decomplab.experiments.sweep import Spec, run_sweep
     from decomplab.experiments.sweep.running import ClusterError
 
+    # Dask logs a traceback for a lost scheduler, which gets a plain message below.
+    logging.getLogger("distributed.client").disabled = True
     out = out or paths.results("sweeps") / spec.stem
     try:
         swept = run_sweep(

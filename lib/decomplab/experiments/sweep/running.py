@@ -73,6 +73,8 @@ def run_sweep(
             for task, error in _completed(client, list(waiting.values()), out / "runs"):
                 if error:
                     failures.append(f"{labels[task.key]}: {error}")
+                else:  # A mistyped table should show after the first run, not the last.
+                    gather([({}, out / "runs" / task.key)], spec.table)
                 with bar.external_write_mode():
                     tell(f"FAILED  {failures[-1]}" if error else f"done    {labels[task.key]}")
                 bar.update()

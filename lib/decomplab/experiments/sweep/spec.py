@@ -42,7 +42,7 @@ class Spec:
                 if key not in _KEYS:
                     raise InputError(unknown_name("key", key, _KEYS))
         with place.at("format"):
-            if entries.get("format", SPEC_FORMAT) != SPEC_FORMAT:
+            if _typed(entries, "format", int, "a number") > SPEC_FORMAT:
                 raise InputError(f"format {entries['format']!r} needs a newer decomplab")
         with place.at("notebook"):
             notebook = _notebook(entries.get("notebook"), path.parent)

@@ -89,8 +89,11 @@ def _relocate(value: Any, place: str, beside: Path, files: dict[str, Path]) -> A
         return [_relocate(item, f"{place}/{k}", beside, files) for k, item in enumerate(value)]
     if not isinstance(value, str) or not (found := named_files([beside / value, value])):
         return value
-    files[f"{place}/{found[0].name}"] = found[0]
-    return f"{place}/{found[0].name}"
+    # A plain relative name stays as it is: it may be a word that only happens to name a file.
+    if Path(value).is_absolute() or ".." in Path(value).parts:
+        value = f"{place}/{found[0].name}"
+    files[value] = found[0]
+    return value
 
 
 def _project_data(notebook: Notebook) -> dict[str, Path]:
