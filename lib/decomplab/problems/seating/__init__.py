@@ -1,0 +1,64 @@
+"""Seat assignment with social distancing: seat the most people while groups keep a gap.
+
+>>> result = solve(Instance(rows=[15, 15, 15, 15], demand={1: 8, 2: 8, 3: 3, 4: 7}, gap=1))
+>>> result.status, result.objective
+('optimal', 48)
+
+The modules `rows`, `online` and `audit` hold one row's patterns, the booking policies, and the
+exhaustive checks of the source's lemmas.
+"""
+
+from decomplab.problems.seating.checker import check, seated_by_scenario
+from decomplab.problems.seating.examples import EXAMPLES, example, generate
+from decomplab.problems.seating.instance import Instance
+from decomplab.problems.seating.known import hindsight
+from decomplab.problems.seating.plan import Group, Plan
+from decomplab.problems.seating.plots import plot, write
+from decomplab.problems.seating.reader import read, read_all, read_demand, read_scenarios
+from decomplab.problems.seating.regret import extreme_scenarios, max_regret
+from decomplab.problems.seating.relaxation import RELAXATIONS, relax
+from decomplab.problems.seating.rounding import pack, roundings
+from decomplab.problems.seating.sampling import sample_average, value_of_information
+from decomplab.problems.seating.scenarios import Scenarios
+from decomplab.problems.seating.solving import (
+    CRITERIA,
+    KNOWN_METHODS,
+    METHODS,
+    UNCERTAIN_METHODS,
+    solve,
+)
+
+Solution = Plan
+
+__all__ = [
+    "CRITERIA",
+    "EXAMPLES",
+    "KNOWN_METHODS",
+    "METHODS",
+    "RELAXATIONS",
+    "UNCERTAIN_METHODS",
+    "Group",
+    "Instance",
+    "Plan",
+    "Scenarios",
+    "Solution",
+    "check",
+    "example",
+    "extreme_scenarios",
+    "generate",
+    "hindsight",
+    "max_regret",
+    "pack",
+    "plot",
+    "read",
+    "read_all",
+    "read_demand",
+    "read_scenarios",
+    "relax",
+    "roundings",
+    "sample_average",
+    "seated_by_scenario",
+    "solve",
+    "value_of_information",
+    "write",
+]

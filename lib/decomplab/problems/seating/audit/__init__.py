@@ -1,0 +1,26 @@
+"""The notes' lemmas and theorems, each put to an exhaustive search.
+
+Everything here is in the notes' own terms, with a gap of 1: a group of i people has size i + 1,
+and a row of L seats has length S = L + 1. Cases are tried from the smallest up, so the first
+counterexample is the smallest in the stated order.
+"""
+
+from decomplab.problems.seating.audit.finding import Finding
+from decomplab.problems.seating.audit.one_row import audit_one_row
+from decomplab.problems.seating.audit.policies import audit_policies
+from decomplab.problems.seating.audit.supply import (
+    audit_booking,
+    audit_recourse,
+    audit_regret,
+    audit_rounding,
+)
+
+__all__ = [
+    "Finding",
+    "audit_booking",
+    "audit_one_row",
+    "audit_policies",
+    "audit_recourse",
+    "audit_regret",
+    "audit_rounding",
+]
