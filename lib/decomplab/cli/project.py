@@ -27,5 +27,6 @@ def compile_kernels(
     from decomplab import problems
     from decomplab.experiments import compiling
 
+    print("Compiling the kernels. The first time, this takes a minute or two.", flush=True)
     for problem, seconds in compiling.compile_kernels(names or problems.names()):
         print(f"{problem}: kernels ready ({seconds:.0f} s)", flush=True)
