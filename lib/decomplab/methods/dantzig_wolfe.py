@@ -62,6 +62,10 @@ class BlockMaster:
         "equal" sets each copy to x, (3.40). "cover" asks only that it be at least x, (3.50),
         which halves the dual space, and is exact when lowering a point of a block gives another.
         "chain" has no x for shared variables, and sets each copy to the next, (3.76).
+    discards
+        Let the master lower a block's copy without a new point: a dual-optimal inequality that
+        gives "chain" the speed of "cover". It leaves the value unchanged when lowering a point
+        gives another, every cost is negative, and there are no `rows`.
     penalty
         The cost of violating a row by one unit. Without it, the caller adds feasible points.
     """
@@ -76,6 +80,7 @@ class BlockMaster:
         *,
         rows: MasterRows | None = None,
         linking: Linking = "equal",
+        discards: bool = False,
         penalty: float | None = None,
         solver: str = "auto",
     ) -> None:
@@ -119,6 +124,10 @@ class BlockMaster:
         self.lp.add_rows(np.ones(len(blocks)), np.ones(len(blocks)))
         own = self._explicit
         self.lp.add_columns(self.cost[own], self._on_explicit, self.lower[own], self.upper[own])
+        self._discarded = np.flatnonzero((copies[self._owner] > 1) & discards)
+        spare = self._discarded
+        self.lp.add_columns(-self._copy_cost[spare], -self._on_copies[spare])
+        self._first_penalty = self.lp.num_columns
         if penalty is not None:
             identity = sparse.identity(self.lp.num_rows, format="csr")
             self.lp.add_columns(penalty, sparse.vstack([identity, -identity]))
@@ -237,6 +246,9 @@ class BlockMaster:
         self.lower, self.upper = self._bounds(lower, upper)
         own = self._explicit
         self.lp.set_column_bounds(np.arange(len(own)), self.lower[own], self.upper[own])
+        fixed = (self.lower == self.upper)[self._owner[self._discarded]]
+        discards = np.arange(len(own), self._first_penalty)
+        self.lp.set_column_bounds(discards, 0.0, np.where(fixed, 0.0, math.inf))
         allowed = self._within_bounds(self._stacked, self.points)
         columns = self._first_point + np.arange(len(self.points))
         self.lp.set_column_bounds(columns, 0.0, np.where(allowed, math.inf, 0.0))
@@ -258,11 +270,13 @@ class BlockMaster:
         used = solution.values[self._first_point :]
         weights[: len(used)] = used
         explicit = solution.values[: len(self._explicit)]
-        return self._from_explicit @ explicit + self._from_copies @ (weights @ self._stacked)
+        copies = weights @ self._stacked
+        copies[self._discarded] -= solution.values[len(explicit) : self._first_penalty]
+        return self._from_explicit @ explicit + self._from_copies @ copies
 
     def violation(self, solution: LPSolution) -> float:
         """How far a master solution leans on the penalised columns. Above 0, x is not feasible."""
-        return float(solution.values[len(self._explicit) : self._first_point].sum())
+        return float(solution.values[self._first_penalty : self._first_point].sum())
 
 
 def _selector(which: Ints, size: int) -> "csr_array":

@@ -12,12 +12,14 @@ from decomplab.core.numbers import whole
 from decomplab.core.run import Run
 from decomplab.methods.dantzig_wolfe import BlockAnswer
 from decomplab.problems.tkp.dynamic import climb, suited
+from decomplab.problems.tkp.greedy import fill
 from decomplab.problems.tkp.layout import Layout, least_within
 from decomplab.problems.tkp.selection import Selection
 from decomplab.problems.tkp.sweep import DEFAULT_MEMORY, OutOfRoom, OutOfTime, sweep
 from decomplab.problems.tkp.table import table_dp
 
 _PRECISION = 2**40
+_FREE = 1e-11
 
 
 def split(layout: Layout, size: int) -> list[Layout]:
@@ -64,6 +66,10 @@ class DynamicPricer:
             chosen, most = self._best(part, self._methods[block])
             point[tasks[chosen]] = True
             bound -= most / scale
+        # Tasks that cost nothing ride along: a fuller column covers more linking rows.
+        free = np.flatnonzero((np.abs(costs) < _FREE) & (upper > 0.5) & ~point)
+        density = window.profits[free] / np.maximum(window.weights[free], 1)
+        point = fill(self.blocks[block], point, free[np.argsort(-density, kind="stable")])
         return BlockAnswer([point.astype(float)], bound)
 
     def _best(self, part: Layout, method: str) -> tuple[Bools, float]:

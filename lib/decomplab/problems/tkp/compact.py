@@ -79,7 +79,6 @@ def solve_compact(
     layout: Layout,
     run: Run[Selection],
     cuts: MasterRows | None = None,
-    node_limit: int | None = None,
     warm: bool = True,
 ) -> None:
     """Give the model to the MIP solver; with `warm`, the run's best selection too."""
@@ -95,7 +94,6 @@ def solve_compact(
         run.solver,
         deadline=run.deadline,
         seed=run.seed,
-        node_limit=node_limit,
         start=layout.chosen(run.solution).astype(float) if warm else None,
     )
     if outcome.values is not None:

@@ -20,7 +20,6 @@ _FEW_STATES = 10_000  # On average. Past this, the LP and two passes cost less t
 _MOST_TABLE_UPDATES = 2e8
 _FIRST_WIDTH = 200
 _PATIENCE = 100  # The proof's work, in interim beams, before the next of those.
-_SOLVER_NODES = 200
 
 
 def suited(layout: Layout) -> str:
@@ -89,7 +88,7 @@ class _Interim:
 
     def __init__(self, guide: Guide, run: Run[Selection], memory: float) -> None:
         self._guide, self._run, self._memory = guide, run, memory
-        self._width, self._ambition, self._solver_tried = _FIRST_WIDTH, 0.0, False
+        self._width, self._ambition = _FIRST_WIDTH, 0.0
 
     def search(self) -> None:
         """Look for a better selection, with a wider beam each time."""
@@ -112,10 +111,6 @@ class _Interim:
                 self._ambition = ambition
                 guide.layout.prove(run, guide.prices.bound(floors[0]))
                 _record(run, "confirm", states=verdict.work, ambition=ambition)
-        if not self._ambition and not self._solver_tried and _has_model(guide.layout):
-            # Many ties defeat the floors, and such models are often easy for a MIP solver.
-            self._solver_tried = True
-            solve_compact(guide.layout, run, node_limit=_SOLVER_NODES)
 
 
 def _record(run: Run[Selection], step: str, **more: object) -> None:

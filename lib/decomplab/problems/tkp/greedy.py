@@ -11,13 +11,18 @@ def greedy(layout: Layout, shares: Floats | None = None) -> Bools:
     """Take each task that still fits: by falling LP share, then by profit per area."""
     area = np.maximum(layout.weights, 1e-9) * (layout.last - layout.first + 1)
     keys = [-layout.profits / area] + ([] if shares is None else [-shares.round(6)])
-    room = layout.capacities.copy()
-    return _fill(np.lexsort(keys), layout.first, layout.last, layout.weights, room)
+    return fill(layout, np.zeros(len(layout), bool), np.lexsort(keys))
+
+
+def fill(layout: Layout, chosen: Bools, order: Ints) -> Bools:
+    """The selection, with each task of `order` added in turn if it still fits."""
+    room = layout.capacities - layout.totals(layout.weights * chosen)
+    return chosen | _fill(order, layout.first, layout.last, layout.weights, room)
 
 
 @njit(cache=True)
 def _fill(order: Ints, first: Ints, last: Ints, weights: Ints, room: Ints) -> Bools:
-    chosen = np.zeros(len(order), np.bool_)
+    chosen = np.zeros(len(first), np.bool_)
     for task in order:
         constraint = first[task]
         while constraint <= last[task] and room[constraint] >= weights[task]:

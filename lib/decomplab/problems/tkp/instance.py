@@ -12,7 +12,7 @@ from decomplab.core.errors import InputError
 from decomplab.core.limits import refuse_above
 from decomplab.core.numbers import Number, exact, show
 
-MAX_TASKS = 1_000_000
+MAX_TASKS = 250_000
 
 Amount = int | Fraction
 Time = Any  # An `Amount` or a `pandas.Timestamp`; one instance never mixes the two.

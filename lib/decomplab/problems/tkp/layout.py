@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 MAX_TOTAL = 10**15  # Sums stay exact as floats, and leave room for prices in 64 bits.
-MAX_NONZEROS = 20_000_000
+MAX_NONZEROS = 20_000_000  # In a model for the LP or MIP solver.
+MAX_OVERLAP = 500_000_000  # The same count, for the methods that build no such model.
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,8 @@ class Layout:
         else:
             periods = np.sort(np.concatenate([starts, np.setdiff1d(changes, starts)]))
         first, last = np.searchsorted(periods, starts), np.searchsorted(periods, ends) - 1
+        overlap = int((last - first + 1).sum())
+        refuse_above(overlap, MAX_OVERLAP, "the number of tasks, summed over all constraints,")
         return cls(profits[tasks], weights[tasks], first, last, room[periods], tasks, unit)
 
     def __len__(self) -> int:

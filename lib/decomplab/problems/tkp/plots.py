@@ -129,7 +129,7 @@ def plot_blocks(instance: Instance, block_size: int, ax: "Axes | None" = None) -
         rows = (layout.first[which] - 0.45, layout.last[which] + 0.45)
         ax.vlines(column[which], *rows, color=PALETTE[colour], lw=width, label=label)
     ax.set(xlabel="task, in order of start", ylabel="constraint")
-    ax.set(xlim=(-1, len(layout)), ylim=(layout.constraints, -1))
+    ax.set(xlim=(-0.7, len(layout) - 0.2), ylim=(layout.constraints - 0.3, -0.7))
     ax.locator_params(integer=True)
     ax.set_title(f"Blocks of {block_size}: {linking.sum():,} of {len(layout):,} tasks link them")
     ax.grid(False)

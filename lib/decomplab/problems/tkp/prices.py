@@ -9,6 +9,8 @@ from decomplab.core.limits import Deadline
 from decomplab.problems.tkp.layout import Layout
 from decomplab.solvers import Program, solve_program
 
+_LEAST_MARGIN, _MARGIN_IN_TASKS = 100, 8
+
 
 @dataclass(frozen=True, eq=False)
 class Prices:
@@ -52,6 +54,30 @@ def relax(
 ) -> tuple[Floats, Floats] | None:
     """The LP's x and the duals of its constraints, (3.10)-(3.17), or `None` if time ran out.
 
+    The simplex method is slower than linear in the horizon, so a long one is solved in windows
+    with wide margins. The result may then be slightly off, which `Prices` allows.
+    """
+    lengths = layout.last - layout.first + 1
+    margin = max(_LEAST_MARGIN, _MARGIN_IN_TASKS * int(lengths.mean()))
+    size = layout.constraints if layout.constraints <= 10 * margin else 6 * margin
+    shares, duals = np.zeros(len(layout)), np.zeros(layout.constraints)
+    for start in range(0, layout.constraints, size):
+        opening, stop = max(0, start - margin), start + size
+        part = layout.window(opening, min(layout.constraints, stop + margin))
+        inside = (part.last - part.first + 1) / lengths[part.tasks]
+        if (solved := _network_lp(part, part.profits * inside, solver, deadline)) is None:
+            return None
+        own = layout.first[part.tasks] >= start
+        shares[part.tasks[own]] = solved[0][own]
+        duals[start:stop] = solved[1][start - opening : stop - opening]
+    return shares, duals
+
+
+def _network_lp(
+    layout: Layout, profits: Floats, solver: str, deadline: Deadline | None
+) -> tuple[Floats, Floats] | None:
+    """The LP as a flow.
+
     Subtracting each row from the next leaves a network with two entries per task, however long
     the task is: the resource flows through time, along a task or as unused room.
     """
@@ -64,7 +90,7 @@ def relax(
     signs = np.repeat([1.0, -1.0], len(arcs))
     network = csr_array((signs, (np.append(tails, heads), np.tile(arcs, 2))), (rows + 1, len(arcs)))
     size = max(1, layout.capacities.max())
-    density = np.where(layout.weights > 0, layout.profits / weights, 0)
+    density = np.where(layout.weights > 0, profits / weights, 0)
     typical = float(np.median(density)) or 1.0
     supply = np.diff(layout.capacities, prepend=0) / size
     program = Program(

@@ -76,6 +76,7 @@ def block_master(
         pricer(blocks) if pricer else DynamicPricer(blocks, deadline, memory, solver),
         rows=capacity_rows(layout, dual_feasible_cuts(layout)) if form.extra_rows else None,
         linking=form.linking,
+        discards=form.linking == "chain" and not form.extra_rows,
         solver=solver,
     )
     master.add_solution(greedy(layout))

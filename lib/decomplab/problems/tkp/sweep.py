@@ -212,6 +212,8 @@ def sweep(
 
     Without `dominance`, every feasible subset is kept, as in the thesis.
     """
+    if not len(layout):
+        return np.zeros(0, bool)
     events = plain_events(layout, dominance)
     frontier = TracedFrontier(slots_used(events), deadline or Deadline(), memory)
     frontier.advance(events)
@@ -236,4 +238,4 @@ def expected_states(layout: Layout, samples: int = 64) -> Floats:
     """About how many states the sweep would hold, at evenly spaced constraints."""
     stride = max(1, layout.constraints // samples)
     tasks = (layout.first, layout.last, layout.weights)
-    return kernels.count_states(*tasks, layout.capacities, stride)
+    return kernels.count_states(*tasks, layout.capacities, stride).sum(axis=1)

@@ -14,17 +14,16 @@ import numpy as np
 from numba import njit
 from numba.cpython.unsafe import numbers
 
-from decomplab.core.arrays import Bools, Ints
+from decomplab.core.arrays import Bools, Floats, Ints
 
 VALUE, LOAD, TRAIL, MASK = range(4)
 KIND, TASK, SLOT, WEIGHT, REGRET, PREFERRED, CONSTRAINT, CAPACITY, PRICE, TRAIL_BIT = range(10)
 START, CHARGE, END, COMPARE = range(4)
 TRAIL_LENGTH = 32
-_WORK_PER_CALL = 2_000_000
+_WORK_PER_CALL = 8_000_000
 trailing_zeros: Any = numbers.trailing_zeros
 
 
-@njit(cache=True)
 def list_events(
     first: Ints,
     last: Ints,
@@ -40,38 +39,45 @@ def list_events(
     Tasks start in order of falling regret, so that the states multiply as late as they can.
     With `compare`, dominated states are then dropped; no task may be preferred in that case.
     """
+    events = np.zeros((2 * len(first) + (1 + compare) * len(capacities), 10), np.int64)
+    orders = np.lexsort([-regrets, first]), np.argsort(last, kind="stable")
+    _schedule(events, *orders, first, last, len(capacities), compare)
+    tasks, constraints = events[:, TASK], events[:, CONSTRAINT]
+    events[:, WEIGHT], events[:, REGRET] = weights[tasks], regrets[tasks]
+    events[:, PREFERRED] = preferred[tasks]
+    events[:, CAPACITY], events[:, PRICE] = capacities[constraints], prices[constraints]
+    return events
+
+
+@njit(cache=True)
+def _schedule(
+    events: Ints, starting: Ints, ending: Ints, first: Ints, last: Ints, rows: int, compare: bool
+) -> None:
+    """Fill in the order of the events, and give each task a slot that is free while it lasts."""
     count = len(first)
-    starting = np.argsort(-regrets, kind="mergesort")
-    starting = starting[np.argsort(first[starting], kind="mergesort")]
-    ending = np.argsort(last, kind="mergesort")
-    events = np.zeros((2 * count + (1 + compare) * len(capacities), 10), np.int64)
     slots, free = np.zeros(count, np.int64), np.zeros(count, np.int64)
     started = ended = row = spare = 0
-    for constraint in range(len(capacities)):
+    for constraint in range(rows):
         opening = row
         while started < count and first[starting[started]] == constraint:
             task = starting[started]
             slots[task] = free[spare - 1] if spare else started - ended
             spare = max(0, spare - 1)
-            events[row, KIND], events[row, TASK] = START, task
+            events[row, KIND], events[row, TASK], events[row, SLOT] = START, task, slots[task]
             events[row, TRAIL_BIT] = started % TRAIL_LENGTH
             started, row = started + 1, row + 1
-        events[row, KIND], events[row, PRICE] = CHARGE, prices[constraint]
+        events[row, KIND] = CHARGE
         row += 1
         while ended < count and last[ending[ended]] == constraint:
-            free[spare] = slots[ending[ended]]
-            events[row, KIND], events[row, TASK] = END, ending[ended]
+            task = ending[ended]
+            free[spare] = slots[task]
+            events[row, KIND], events[row, TASK], events[row, SLOT] = END, task, slots[task]
             spare, ended, row = spare + 1, ended + 1, row + 1
         if compare:
             events[row, KIND] = COMPARE
             row += 1
-        for event in events[opening:row]:
-            event[CONSTRAINT], event[CAPACITY] = constraint, capacities[constraint]
-            if event[KIND] == START or event[KIND] == END:
-                task = event[TASK]
-                event[SLOT], event[WEIGHT] = slots[task], weights[task]
-                event[REGRET], event[PREFERRED] = regrets[task], preferred[task]
-    return events
+        for event in range(opening, row):
+            events[event, CONSTRAINT] = constraint
 
 
 @njit(cache=True)
@@ -264,7 +270,7 @@ def advance(
     events applied, and the number of states that those visited.
     """
     done = work = 0
-    while done < len(events) and work < _WORK_PER_CALL:
+    while done < len(events) and work * states.shape[1] < _WORK_PER_CALL:
         event = events[done]
         work += len(states)
         if event[KIND] == START:
@@ -286,13 +292,14 @@ def advance(
 
 
 @njit(cache=True)
-def count_states(first: Ints, last: Ints, weights: Ints, capacities: Ints, stride: int) -> Any:
-    """About how many subsets fit in every `stride`-th constraint, with room cut into 100 parts."""
+def count_states(first: Ints, last: Ints, weights: Ints, capacities: Ints, stride: int) -> Floats:
+    """For every `stride`-th constraint, about how many subsets fill each percentage of it."""
     ways = np.zeros(((len(capacities) + stride - 1) // stride, 101))
-    ways[:, 0] = 1.0
+    for sample in range(len(ways)):
+        ways[sample, 0] = 1.0
     for task in range(len(first)):
         for sample in range((first[task] + stride - 1) // stride, last[task] // stride + 1):
             parts = round(100.0 * weights[task] / max(1, capacities[sample * stride]))
             for load in range(100, parts - 1, -1):
                 ways[sample, load] = min(1e30, ways[sample, load] + ways[sample, load - parts])
-    return ways.sum(axis=1)
+    return ways

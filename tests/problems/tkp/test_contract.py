@@ -1,0 +1,16 @@
+from decomplab.problems import tkp
+from tests.problems.contract import Contract
+
+
+class TestTemporalKnapsack(Contract):
+    problem = tkp
+    maximize = True
+
+    def small(self):
+        return tkp.example("furini-2")
+
+    def hard(self):
+        return tkp.generate_uniform(3000, 400, 2000)
+
+    def corrupt(self, instance, selection):
+        return tkp.Selection(tuple(range(len(instance))))
