@@ -20,8 +20,10 @@ FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 def use_theme() -> None:
     """Apply the project's theme. Notebooks and the command line call it; the library never does."""
+    import numpy as np
     import seaborn as sns
 
+    np.random.seed(0)  # noqa: NPY002  Seaborn jitters dots with it, and figures should repeat.
     sns.set_theme(
         context="notebook",
         style="whitegrid",

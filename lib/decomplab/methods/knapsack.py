@@ -70,12 +70,13 @@ def best_patterns(
     rules: Rules = _NO_RULES,
     deadline: Deadline | None = None,
     cells: int = FIRST_CELLS,
+    max_steps: float = math.inf,
 ) -> Packings:
     """Maximise profits · a subject to sizes · a ≤ capacity and 0 ≤ a ≤ limits, a integer.
 
     Only non-empty patterns worth more than `above` are returned. The first is optimal and
-    `bound` is its value; when there is none, `bound` is `above`. If the deadline ends the
-    search early, `bound` is still valid but no pattern need reach it.
+    `bound` is its value; when there is none, `bound` is `above`. If the deadline or
+    `max_steps` ends the search early, `bound` is still valid but no pattern need reach it.
 
     Parameters
     ----------
@@ -94,7 +95,7 @@ def best_patterns(
         began = time.perf_counter()
         step = _grid_step(len(items.sizes), capacity, cells)
         patterns, values, bound, exact = kernels.diverse(items, step, above, count, reuse, work)
-        if exact or (deadline is not None and deadline.expired):
+        if exact or work >= max_steps or (deadline is not None and deadline.expired):
             return Packings(patterns, values, bound)
         # The compiled search cannot be stopped, so the next try must fit in the time left.
         took = time.perf_counter() - began

@@ -4,12 +4,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from decomplab.core import InputError
+from decomplab.methods import knapsack
 from decomplab.methods.knapsack import Packings
 from decomplab.methods.tree_search import NODE_ORDERS
 from decomplab.problems import cutting
 from decomplab.problems.cutting.branching import BRANCHING, BranchingRule
 from decomplab.problems.cutting.cuts import CUTS
-from decomplab.problems.cutting.pricing import table_search
+from decomplab.problems.cutting.pricing import table_search, tables
 from decomplab.problems.cutting.ryan_foster import ryan_foster
 from tests.problems.cutting.oracle import tight_order
 
@@ -100,6 +101,18 @@ def test_restarts_and_history_reach_a_perfect_packing():
     results = [cutting.solve(cutting.triplets(30, seed=s), heuristic="rounding") for s in range(4)]
     assert [(result.status, result.objective) for result in results] == [("optimal", 30)] * 4
     assert max(result.details["nodes"] for result in results) > 20
+
+
+def test_cuts_that_make_pricing_too_slow_are_given_up(monkeypatch):
+    monkeypatch.setattr(tables, "_STEPS_UNDER_CUTS", 1)
+    monkeypatch.setattr(knapsack.kernels, "diverse", starved_under_cuts(knapsack.kernels.diverse))
+    results = [cutting.solve(cutting.triplets(25, seed=s), heuristic="rounding") for s in range(3)]
+    assert {(result.status, result.objective) for result in results} == {("optimal", 25)}
+    assert 0 < max(result.details.get("cuts", 0) for result in results) <= 60
+
+
+def starved_under_cuts(kernel):
+    return lambda items, *rest: kernel(items, *rest[:-1], 0 if len(items.penalties) else rest[-1])
 
 
 def test_an_empty_order_needs_no_bar():

@@ -1,4 +1,4 @@
-"""What `decomplab bench cutting` compares with: VPSolver's arc-flow model, solved by HiGHS."""
+"""For `decomplab bench cutting`: VPSolver's arc-flow model as a peer, and scaled-up sets."""
 
 import json
 import re
@@ -9,16 +9,19 @@ import tempfile
 import time
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from decomplab.core import InputError, Result, Run
+from decomplab.core.paths import public_set
 from decomplab.problems.cutting.checker import check
 from decomplab.problems.cutting.instance import Instance
 from decomplab.problems.cutting.order import Order, Packing
 from decomplab.problems.cutting.plan import Plan
+from decomplab.problems.cutting.reader import read
 
 
 def _tool(name: str) -> str:
@@ -87,4 +90,14 @@ def comparable(name: str, instance: Instance, keywords: dict[str, Any]) -> bool:
     return plain and instance.stocks[0].cost is None and instance.stocks[0].count is None
 
 
+def thousandfold(name: str) -> list[Instance]:
+    """A public set with every demand multiplied by 1,000."""
+    originals = map(read, public_set("cutting", name))
+    return [i.changed(demands=[1000 * demand for demand in i.demands]) for i in originals]
+
+
 PEERS = {"vpsolver": vpsolver}
+SETS = {
+    f"{name}_x1000": partial(thousandfold, name)
+    for name in ("falkenauer_u", "falkenauer_t", "scholl", "schwerin", "waescher", "hard28")
+}

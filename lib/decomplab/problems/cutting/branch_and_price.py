@@ -38,7 +38,7 @@ def start(order: Order, run: Run[Plan], strategy: Strategy) -> Node:
 def tighten(relaxer: Relaxer, lp: NodeLP, family: CutFamily, rounds: int) -> NodeLP:
     """Add violated cuts and re-solve, for so many rounds or until the node is pruned."""
     for _ in range(rounds):
-        if not lp.worth_branching(relaxer.run):
+        if not (lp.worth_branching(relaxer.run) and relaxer.subsets_affordable):
             break
         cuts = family.separate(lp.node, lp.patterns, lp.values)
         if not cuts:

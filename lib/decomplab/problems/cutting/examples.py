@@ -13,7 +13,7 @@ EXAMPLES = {
     # Pal, Table 1.1.
     "pal": Instance(10, [3, 5, 6, 9], [9, 79, 90, 27], name="pal"),
     # Rounding the LP solution down and packing the rest by first fit wastes a bar.
-    "rounding-fails": Instance(27, [13, 12, 9, 5], [1, 2, 3, 3], name="rounding-fails"),
+    "rounding-fails": Instance(35, [12, 10, 9, 8, 6], [2, 4, 3, 3, 4], name="rounding-fails"),
     # The LP value rounds up to one bar fewer than the optimum.
     "no-round-up": Instance(
         62, [31, 26, 25, 19, 18, 17, 16, 11], [3, 1, 1, 1, 2, 3, 1, 4], name="no-round-up"

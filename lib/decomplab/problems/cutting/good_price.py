@@ -4,8 +4,9 @@ The dissertation sums the demand rows from the longest piece down. Lemma 3.3.1 s
 orders the duals by length. Columns that exchange one piece for the next at no cost say the same,
 and keep the master sparse.
 
-With patterns capped by demand, exchanges can lower the LP value, and under branching they can
-undo a decision. So they only start a node off: the LP is then finished without them.
+Exchanges keep the LP value, but a solution that uses them is no mix of plans to round or branch
+on, and under branching they can undo a decision. So they only start a node off: they are then
+carried out on the patterns, and the LP is finished without them.
 """
 
 import numpy as np

@@ -22,6 +22,7 @@ from decomplab.problems.cutting.node import Node
 from decomplab.problems.cutting.order import Packing
 from decomplab.problems.cutting.plan import Plan
 from decomplab.problems.cutting.pricing import PricingProblem
+from decomplab.problems.cutting.side_rows import Subset
 from decomplab.problems.cutting.strategy import Strategy
 
 _PENALTIES = (1e3, 1e5, 1e7)
@@ -60,12 +61,15 @@ class Relaxer:
     def __init__(self, run: Run[Plan], strategy: Strategy | None = None) -> None:
         self.run, self.strategy = run, strategy or Strategy()
         self.counts: Counter[str] = Counter()
+        self.subsets_affordable = True  # Until pricing under them proves too slow.
         self._pricer = self.strategy.chosen_pricer()
         self._master: PatternMaster | None = None
 
     def relax(self, node: Node, early_stop: bool | None = None) -> NodeLP:
         """Bound the node. With `early_stop`, only as far as the rounded bound needs (2.5)."""
         early_stop = self.strategy.early_stop if early_stop is None else early_stop
+        if not self.subsets_affordable:
+            node = replace(node, rows=tuple(r for r in node.rows if not isinstance(r.form, Subset)))
         if not node.demands.any() and not node.rows:
             nothing = np.zeros((0, len(node.sizes)), np.int64), np.zeros(0)
             return NodeLP(
@@ -85,6 +89,8 @@ class Relaxer:
             master.lp.set_column_bounds(exchanges, 0, 0)
             master.add(node.adapt(good_price.without_exchanges(node, *used)))
         lp = self._generate(master, bound, early_stop)
+        if not self.subsets_affordable and any(isinstance(r.form, Subset) for r in node.rows):
+            return self.relax(node, early_stop)
         if lp.solution.status == "infeasible":
             lp = self._generate_with_artificials(master, bound)
         solved = lp.solution.status == "optimal"
@@ -158,6 +164,8 @@ class Relaxer:
         )
         found = self._pricer(problem)
         ceiling = found.bound
+        if ceiling > found.values.max(initial=problem.above) + 1e-6 and problem.priced(Subset):
+            self.subsets_affordable = False
         if len(forbidden := problem.forbidden):
             ceiling = problem.worth(forbidden[node.allows(forbidden)]).max(initial=ceiling)
         return Pricing(found.patterns, farley_bound(dual_value, ceiling))

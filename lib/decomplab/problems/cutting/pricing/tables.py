@@ -1,11 +1,17 @@
 """The two pricers that fill a table."""
 
+import math
+
 import numpy as np
 
 from decomplab.methods.forbidden import best_allowed
 from decomplab.methods.knapsack import Packings, Rules, best_patterns
 from decomplab.problems.cutting.pricing.problem import PricingProblem
 from decomplab.problems.cutting.side_rows import Subset
+
+# The table ignores the cuts' penalties. With many pieces to a bar the search can then run for
+# minutes, and it is better to give the cuts up.
+_STEPS_UNDER_CUTS = 2_000_000
 
 
 def table_search(problem: PricingProblem) -> Packings:
@@ -23,6 +29,7 @@ def table_search(problem: PricingProblem) -> Packings:
         reuse=2,
         rules=rules,
         deadline=problem.deadline,
+        max_steps=_STEPS_UNDER_CUTS if cuts else math.inf,
     )
 
 
