@@ -21,7 +21,7 @@ from decomplab.core.numbers import whole
 from decomplab.solvers import Outcome, Program, solve_program
 
 Periods = NDArray[np.integer[Any]]
-_FAIR_GAP, _MOST_SHARES = 0.01, 4
+_FAIR_GAP, _MOST_SHARES = 0.002, 4
 
 
 class Window(NamedTuple):
@@ -109,9 +109,12 @@ def roll(
     *,
     deadline: Deadline | None = None,
     on_step: Callable[[Step], None] | None = None,
+    prepare: Callable[[Program], Program] = lambda program: program,
     **options: Any,
 ) -> Rolled:
     """Solve the windows in turn. `options` are those of `solve_program`.
+
+    `prepare` may rewrite each window's program into an equivalent one that solves faster.
 
     When early fixing leaves a window infeasible, the fixing of 1, 2, 4, ... windows is undone
     until it can be solved. So given time, a roll ends with a solution or a proof that none exists.
@@ -121,7 +124,7 @@ def roll(
     for k, planned in enumerate(windows):
         for earlier in _retreat(k):
             window, began = Window(windows[earlier].fixed, planned.integer), deadline.elapsed
-            part = restrict(program, periods, window, values if earlier else None)
+            part = prepare(restrict(program, periods, window, values if earlier else None))
             outcome = _solve_in_share(part, solver, deadline, len(windows) - k, options)
             rolled.steps.append(Step(window, outcome, earlier < k, deadline.elapsed - began))
             if on_step:

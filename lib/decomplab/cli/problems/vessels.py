@@ -23,7 +23,7 @@ def vessels(
         list[int] | None, _option(_METHOD, "rha2: the last day of a block. Repeatable.")
     ] = None,
     window_gap: Annotated[
-        float | None, _option(_METHOD, "The relative gap that ends a window; 0.001 by default.")
+        float | None, _option(_METHOD, "The relative gap that ends a window; 0.0001 by default.")
     ] = None,
     lead: Annotated[
         int | None, _option(_METHOD, "manual: the days that a charter may deliver ahead of need.")

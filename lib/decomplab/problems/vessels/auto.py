@@ -17,7 +17,10 @@ from decomplab.problems.vessels.schedule import Schedule
 from decomplab.problems.vessels.search import Search
 from decomplab.problems.vessels.simulator import check
 
-WINDOW, STEP, WINDOW_GAP = 30, 20, 1e-3
+Stage = Callable[[Search, Deadline], None]
+WINDOW_GAP = 1e-4
+_LONG = 300  # Days.
+_PATIENCE = 600  # Seconds: a longer time limit goes to the full model.
 _SMALL = 6_000  # Departure variables.
 
 
@@ -27,33 +30,45 @@ def offer_by_hand(instance: Instance, run: Run[Schedule], schedule: Schedule | N
             run.offer(check(instance, schedule), schedule)
 
 
+def usual_window(instance: Instance) -> tuple[int, int]:
+    """Our own window and step: about twelve windows, since each one solves the whole tail."""
+    step = max(20, len(instance.horizon) // 12)
+    return step + max(10, step // 3), step
+
+
 def auto(instance: Instance, run: Run[Schedule], **formulation: Any) -> None:
+    window, step = usual_window(instance)
+
     def share(fraction: float) -> Deadline:
-        return run.deadline.within(run.deadline.remaining * fraction)
+        return run.deadline.within(min(run.deadline.remaining, _PATIENCE) * fraction)
+
+    def roll(search: Search, deadline: Deadline) -> None:
+        if window < len(instance.horizon):
+            search.roll_likely(sliding(instance.horizon, window, step), WINDOW_GAP, deadline)
+
+    def polish(search: Search, deadline: Deadline) -> None:
+        search.polish(2 * window, deadline)
+
+    # Each stage has a share of the time that is left. On a long horizon, trip counts say little.
+    opening: list[tuple[float, Stage]] = [(0.5, Search.relax), (0.3, Search.count_trips)]
+    closing: list[tuple[float, Stage]] = [(0.5, roll), (0.5, polish)]
+    if len(instance.horizon) > _LONG:
+        opening = [(0.3, Search.relax)]
+        closing = [(0.9, roll), (0.4, polish), (0.3, Search.count_trips)]
 
     offer_by_hand(instance, run, reorder(instance, run.deadline))
     searches = _branches(instance, run, formulation)
     for search in searches:
-        if search.open:
-            search.relax(share(0.5))
-        if search.open:
-            search.count_trips(share(0.3))
-
-    stages: list[tuple[float, Callable[[Search, Deadline], None]]] = [
-        (0.5, _roll),
-        (0.5, lambda search, deadline: search.polish(2 * WINDOW, deadline)),
-        (1.0, Search.solve_exactly),
-    ]
-    for fraction, stage in stages:
+        for fraction, stage in opening:
+            if search.open:
+                stage(search, share(fraction))
+    for fraction, stage in closing:
         for k, search in enumerate(searches):
             if search.open:
-                stage(search, share(fraction / sum(later.open for later in searches[k:])))
-
-
-def _roll(search: Search, deadline: Deadline) -> None:
-    windows = sliding(search.instance.horizon, WINDOW, STEP)
-    if len(windows) > 1:
-        search.roll_likely(windows, WINDOW_GAP, deadline)
+                stage(search, share(fraction / max(1, sum(later.open for later in searches[k:]))))
+    for k, search in enumerate(searches):
+        if waiting := sum(later.open for later in searches[k:]):
+            search.solve_exactly(run.deadline.within(run.deadline.remaining / waiting))
 
 
 def _branches(instance: Instance, run: Run[Schedule], formulation: dict[str, Any]) -> list[Search]:

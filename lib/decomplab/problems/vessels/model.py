@@ -7,7 +7,7 @@ are those of chapter 7.
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -15,6 +15,7 @@ import numpy as np
 
 from decomplab.core.arrays import Floats
 from decomplab.core.limits import Deadline, refuse_above
+from decomplab.core.numbers import common_step
 from decomplab.methods.rolling_horizon import fix
 from decomplab.problems.vessels import storage
 from decomplab.problems.vessels.fleet import Leg, Pool, by_type, must_be_in_port
@@ -82,7 +83,7 @@ class FleetModel:
         must_lease: bool = False,
         deadline: Deadline | None = None,
     ) -> None:
-        self.instance, self.tight = instance, tight
+        self.instance, self.cumulative, self.tight = instance, cumulative, tight
         self.pools = by_type(instance) if pools is None else list(pools)
         self._lanes = [(pool, leg) for pool in self.pools for leg in pool.legs]
         refuse_above(size(instance, self.pools), MAX_DEPARTURE_VARIABLES, "days × pools × legs")
@@ -248,12 +249,12 @@ class FleetModel:
         """C1 and C2: stock fills the bands between the penalty's corners, cheapest first."""
         bends = storage.corners(tank)
         cargoes = {leg.volume for _, leg in self._lanes if leg.destination == tank.name}
-        lot = storage.common_divisor(map(storage.decimal, cargoes))
+        lot = common_step([storage.decimal(cargo) for cargo in cargoes])
         unsupplied = storage.unsupplied(self.instance, tank)
         supplied = _NONE  # All deliveries so far.
         for day in self._days():
             points = bends
-            if self.tight and lot:
+            if self.tight and cargoes:
                 points = storage.reachable_corners(bends, unsupplied[day], lot)
             if not points:
                 self.model.add("stock", _NONE >= 1)  # Any number of cargoes is too few or too many.
@@ -277,7 +278,7 @@ class FleetModel:
         if value is None:
             return None
         cost = value * self.money
-        if not self.step or math.isinf(cost):
+        if math.isinf(cost):
             return cost
         # The solver's noise must not lift the bound by a whole step.
         return math.ceil((cost - 2e-7 * max(abs(cost), self.money)) / self.step) * self.step
@@ -288,6 +289,15 @@ class FleetModel:
         for day, departures in self._departures[pool, leg].items():
             counts[day - self.instance.first_day] = values[departures.index]
         return counts
+
+    def unburdened(self, program: Program) -> Program:
+        """Free the running totals that are not integer, so that presolve drops them.
+
+        Their bounds are implied, and their rows make each LP several times slower.
+        """
+        idle = (self.periods > 0) & ~program.integer & self.cumulative
+        lower = np.where(idle, -np.inf, program.lower)
+        return replace(program, lower=lower, upper=np.where(idle, np.inf, program.upper))
 
     def fleet_mix(self) -> dict[tuple[str, ...], Expression]:
         """The charter variables z, by the names of the vessels that each one counts."""

@@ -224,7 +224,7 @@ class Search:
 
         self.run.details.setdefault("backtracks", 0)
         options = self._options(model)
-        options.update(gap=gap, deadline=self._before_naming(deadline))
+        options.update(gap=gap, prepare=model.unburdened, deadline=self._before_naming(deadline))
         rolled = roll(program, model.periods, windows, self.run.solver, on_step=report, **options)
         if rolled.solution is not None:
             self.accept(model, rolled.solution, deadline)

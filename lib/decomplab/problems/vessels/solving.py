@@ -10,7 +10,7 @@ from decomplab.core.limits import DEFAULT_TIME_LIMIT, refuse_above
 from decomplab.core.result import Result
 from decomplab.core.run import Run
 from decomplab.methods.rolling_horizon import Window, blocks, sliding
-from decomplab.problems.vessels.auto import STEP, WINDOW, WINDOW_GAP, auto, offer_by_hand
+from decomplab.problems.vessels.auto import WINDOW_GAP, auto, offer_by_hand, usual_window
 from decomplab.problems.vessels.baselines import manual, reorder
 from decomplab.problems.vessels.diagnosis import diagnose
 from decomplab.problems.vessels.fleet import by_type, by_vessel
@@ -23,8 +23,8 @@ from decomplab.problems.vessels.simulator import check, simulate
 from decomplab.solvers import resolve
 
 METHODS = ("auto", "aggregate", "per-vessel", "rha1", "rha2", "rha", "rolling", "manual", "reorder")
-# Window and step. The book's are in sections 6.6.2 and 7.5.1.
-_SLIDING = {"rha1": (30, 10), "rha": (6, 3), "rolling": (WINDOW, STEP)}
+# The book's window and step: sections 6.6.2 and 7.5.1.
+_SLIDING = {"rha1": (30, 10), "rha": (6, 3)}
 _BLOCK_DAYS = 80
 _OPTIONS = {
     "window": ("rha1", "rha", "rolling"),
@@ -66,7 +66,7 @@ def solve(
     block_ends
         For "rha2": the last day of each block. The default is every 80th day.
     window_gap
-        The relative gap at which a window counts as solved. The default is 0.1%.
+        The relative gap at which a window counts as solved. The default is 0.01%.
     lead
         For "manual": how many days before a tank runs dry a charter may deliver (δ).
     overfill
@@ -128,10 +128,10 @@ def _windows(
     if method == "rha2":
         regular = instance.horizon[_BLOCK_DAYS - 1 :: _BLOCK_DAYS]
         return blocks(instance.horizon, regular if ends is None else ends)
-    if method not in _SLIDING:
+    if method not in _OPTIONS["window"]:
         return []
-    usual_window, usual_step = _SLIDING[method]
-    window = usual_window if window is None else window
+    usual_length, usual_step = _SLIDING.get(method) or usual_window(instance)
+    window = usual_length if window is None else window
     return sliding(instance.horizon, window, min(usual_step, window) if step is None else step)
 
 

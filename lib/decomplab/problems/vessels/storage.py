@@ -1,10 +1,10 @@
 """A tank's arithmetic: its level if no vessel sails, its penalty, and the levels it can reach."""
 
-import math
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import accumulate
 
+from decomplab.core.numbers import common_step
 from decomplab.problems.vessels.instance import Instance
 from decomplab.problems.vessels.parts import Depot, Destination
 
@@ -12,13 +12,6 @@ from decomplab.problems.vessels.parts import Depot, Destination
 def decimal(amount: float) -> Fraction:
     """The number as it was written: 0.1 is one tenth."""
     return Fraction(amount) if isinstance(amount, int) else Fraction(repr(amount))
-
-
-def common_divisor(amounts: Iterable[Fraction]) -> Fraction:
-    """The largest number of which every amount is a whole multiple; 0 if all are 0."""
-    distinct = set(amounts)
-    denominator = math.lcm(*(amount.denominator for amount in distinct))
-    return Fraction(math.gcd(*(int(amount * denominator) for amount in distinct)), denominator)
 
 
 def unsupplied(instance: Instance, tank: Destination | Depot) -> dict[int, Fraction]:
@@ -68,7 +61,6 @@ def cost_step(instance: Instance, voyage_costs: Iterable[Fraction]) -> float:
     costs = [*voyage_costs, *map(decimal, fixed)]
     cargoes = [decimal(kind.capacity) for kind in instance.types]
     for tank in instance.destinations:
-        levels = [*cargoes, *corners(tank)[:-1], decimal(tank.high)]
-        grid = common_divisor([*levels, decimal(tank.low), *unsupplied(instance, tank).values()])
+        grid = common_step([*cargoes, *corners(tank), *unsupplied(instance, tank).values()])
         costs += [grid * decimal(tank.penalty), grid * decimal(tank.severe_penalty)]
-    return float(common_divisor(costs))
+    return float(common_step(costs))
