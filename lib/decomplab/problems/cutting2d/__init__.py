@@ -1,0 +1,39 @@
+"""Two-dimensional cutting stock: rectangles from sheets of several sizes, in two guillotine stages.
+
+>>> result = solve(Instance(sheets=[(10, 8)], items=[(7, 5, 3), (5, 3, 5), (3, 4, 4)]))
+>>> result.status, result.objective
+('optimal', 3)
+"""
+
+from decomplab.problems.cutting2d.checker import check
+from decomplab.problems.cutting2d.examples import EXAMPLES, example, generate
+from decomplab.problems.cutting2d.instance import Instance, Item, Sheet
+from decomplab.problems.cutting2d.output import cut_list, purchases, write
+from decomplab.problems.cutting2d.plan import Pattern, Piece, Plan
+from decomplab.problems.cutting2d.plots import plot
+from decomplab.problems.cutting2d.reader import read, read_all
+from decomplab.problems.cutting2d.solving import METHODS, solve
+
+Solution = Plan
+
+__all__ = [
+    "EXAMPLES",
+    "METHODS",
+    "Instance",
+    "Item",
+    "Pattern",
+    "Piece",
+    "Plan",
+    "Sheet",
+    "Solution",
+    "check",
+    "cut_list",
+    "example",
+    "generate",
+    "plot",
+    "purchases",
+    "read",
+    "read_all",
+    "solve",
+    "write",
+]

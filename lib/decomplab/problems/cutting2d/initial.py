@@ -1,0 +1,48 @@
+"""Furini's initial heuristic (section 5.2.1): strips of decreasing width, filled greedily."""
+
+import numpy as np
+
+from decomplab.core.arrays import Ints
+from decomplab.problems.cutting2d.order import Cuts, Layout, Order
+
+
+def initial_heuristic(order: Order) -> Cuts:
+    """Open a sheet for the widest shape that is left, and fill it with it and the next ones.
+
+    A sheet is repeated while the demand allows, so the time does not grow with the quantities.
+    """
+    left = order.demands.copy()
+    cuts = []
+    for shape in reversed(range(len(order.kinds))):
+        while left[order.kinds[shape]] > 0:
+            layout = _fill(order, sheet_for(order, shape), shape, left.copy())
+            repeats = order.with_demands(left).repeats(layout)
+            cuts.append((layout, repeats))
+            left -= repeats * order.yields(layout)
+    return cuts
+
+
+def sheet_for(order: Order, shape: int) -> int:
+    """b(i): the cheapest sheet that holds the whole demand, or else the one that holds most."""
+    along = (order.sheet_lengths // order.lengths[shape]).tolist()
+    across = (order.sheet_widths // order.widths[shape]).tolist()
+    demand = int(order.demands[order.kinds[shape]])
+    return min(order.sheets, key=lambda j: (-min(along[j] * across[j], demand), order.costs[j]))
+
+
+def _fill(order: Order, sheet: int, widest: int, left: Ints) -> Layout:
+    kinds, lengths, widths = (v[: widest + 1] for v in (order.kinds, order.lengths, order.widths))
+    strips: list[list[int]] = []
+    free_width = order.sheet_widths[sheet]
+    while True:
+        strip, free_length = [], order.sheet_lengths[sheet]
+        while (fits := (left[kinds] > 0) & (lengths <= free_length) & (widths <= free_width)).any():
+            shape = int(np.flatnonzero(fits)[-1])
+            copies = min(left[kinds[shape]], free_length // lengths[shape])
+            strip += [shape] * copies
+            left[kinds[shape]] -= copies
+            free_length -= copies * lengths[shape]
+        if not strip:
+            return Layout.of(sheet, strips)
+        strips.append(strip)
+        free_width -= widths[strip[0]]
