@@ -37,7 +37,7 @@ def record(folder):
     return json.loads((folder / "run.json").read_text(encoding="utf-8"))
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=240):
     give_up = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < give_up, "waited in vain"

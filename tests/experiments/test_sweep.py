@@ -7,6 +7,7 @@ import sys
 import pandas as pd
 import psutil
 import pytest
+from distributed import Client
 
 from decomplab.core import InputError, paths
 from decomplab.experiments import fingerprint, provenance
@@ -157,7 +158,8 @@ def cluster(lab, gate, tmp_path):
         command = [sys.executable, "-m", "dask", *role, *loopback]
         started.append(psutil.Popen(command, cwd=home, env=lab.env, stderr=subprocess.DEVNULL))
     try:
-        wait_for(lambda: all(map(listening, started)))
+        with Client(address, timeout=120, set_as_default=False) as probe:
+            probe.wait_for_workers(2, timeout=120)
         yield address, started[1:]
     finally:
         for process in started:
