@@ -46,7 +46,7 @@ def test_clear_rows_against_brute_force(hall, demand, solver):
 def test_branching_and_diving_agree_with_the_lattice(order, solver, monkeypatch):
     monkeypatch.setattr(known, "SMALL_LATTICE", 0)
     nodes = dives = 0
-    for seed in range(20):
+    for seed in range(24):
         instance = seating.generate(6, (8, 14), 5, 1.05, gap=1 + seed % 3, seed=seed)
         best = seating.solve(instance, "lattice").objective
         priced = seating.solve(instance, "branch-and-price", solver=solver, node_order=order)

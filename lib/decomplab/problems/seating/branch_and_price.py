@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decomplab.core.run import Run
 from decomplab.methods.column_generation import generate_columns
 from decomplab.methods.tree_search import Expansion, NodeOrder, tree_search
+from decomplab.problems.seating.greedy import largest_first
 from decomplab.problems.seating.instance import Instance
 from decomplab.problems.seating.master import Bounds, Column, PatternMaster
 from decomplab.problems.seating.plan import Plan
@@ -50,7 +51,9 @@ def branch_and_price(
     node_order: str | NodeOrder = "depth-first",
     branching: Branching = nearest_above,
 ) -> None:
-    master = PatternMaster(instance, instance.demand, run.solver)
+    start = largest_first(instance)
+    run.offer(start.people, start)
+    master = PatternMaster(instance, instance.demand, run.solver, run.deadline)
 
     def expand(node: Node) -> Expansion[Node]:
         master.restrict(node.bounds)

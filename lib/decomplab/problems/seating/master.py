@@ -1,6 +1,7 @@
 """The restricted master over patterns, for branch-and-price and for column-and-cut."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from decomplab.methods.column_generation import Pricing
 from decomplab.problems.seating.benches import benches_by_layout, require_independent_rows
 from decomplab.problems.seating.instance import Instance
 from decomplab.problems.seating.plan import Plan
-from decomplab.problems.seating.pricing import Pattern, pricer_for
+from decomplab.problems.seating.pricing import BenchPricer, Pattern, pricer_for
 from decomplab.solvers import LPSolution, master_lp
 
 
@@ -35,12 +36,20 @@ class PatternMaster:
     """
 
     def __init__(
-        self, instance: Instance, limits: Sequence[int] | Ints, solver: str = "auto"
+        self,
+        instance: Instance,
+        limits: Sequence[int] | Ints,
+        solver: str = "auto",
+        deadline: Deadline | None = None,
     ) -> None:
         require_independent_rows(instance, "a master over row patterns")
         self.limits = np.asarray(limits)
         self.benches = benches_by_layout(instance)
-        self.pricers = {seats: pricer_for(seats, instance.gap, limits) for seats in self.benches}
+        self.pricers: dict[str, BenchPricer] = {}
+        for seats in self.benches:
+            if deadline is not None and deadline.expired:
+                raise TimeoutError("the patterns across narrow aisles were not listed in time")
+            self.pricers[seats] = pricer_for(seats, instance.gap, limits)
         self.columns: dict[Column, int] = {}
         self.bounds: Bounds = {}
         self._types = types = len(limits)
@@ -87,8 +96,11 @@ class PatternMaster:
         prices = np.maximum(-duals[: self._types], 0)
         most = float(self.limits @ np.maximum(self._people - prices, 0))
         columns = []
+        by_layout: dict[str, dict[Pattern, tuple[float, float]]] = defaultdict(dict)
+        for (layout, pattern), span in self.bounds.items():
+            by_layout[layout][pattern] = span
         for layout, pricer in self.pricers.items():
-            branched = {c.pattern: span for c, span in self.bounds.items() if c.layout == layout}
+            branched = by_layout[layout]
             forbidden = {pattern for pattern, (_, upper) in branched.items() if upper < math.inf}
             best = pricer.best(prices, forbidden)
             if best and prices @ best > -duals[self._bench_rows[layout]] + 1e-9:

@@ -7,6 +7,7 @@ import numpy as np
 from decomplab.core.arrays import Floats, Ints
 from decomplab.core.limits import refuse_above
 from decomplab.methods.forbidden import best_allowed
+from decomplab.methods.knapsack import best_patterns
 from decomplab.problems.seating.benches import network
 
 MAX_LISTED = 200_000
@@ -21,12 +22,23 @@ class BenchPricer:
         self.gap, self.room = gap, len(seats) + gap
         self.sizes = np.arange(1, len(limits) + 1) + gap
         self.limits = np.minimum(limits, self.room // self.sizes)
+        self._asked: object = None
+        self._answer: Pattern | None = None
 
     def best(self, prices: Floats, forbidden: Collection[Pattern] = ()) -> Pattern | None:
         """The dearest maximal pattern that is not forbidden. No price may be negative."""
-        skipped = list(forbidden)
+        # Deep in a tree, most nodes leave a bench's prices and forbidden patterns as they were.
+        if (question := (prices.tobytes(), frozenset(forbidden))) != self._asked:
+            self._asked, self._answer = question, self._search(prices, forbidden)
+        return self._answer
+
+    def _search(self, prices: Floats, forbidden: Collection[Pattern]) -> Pattern | None:
+        knapsack, skipped = (prices, self.sizes, self.limits, self.room), list(forbidden)
         while True:
-            found = best_allowed(prices, self.sizes, self.limits, self.room, skipped).patterns
+            if skipped:
+                found = best_allowed(*knapsack, skipped).patterns
+            else:
+                found = best_patterns(*knapsack, above=-1).patterns
             if len(found) == 0:
                 return None
             if (pattern := self._made_maximal(found[0])) not in forbidden:

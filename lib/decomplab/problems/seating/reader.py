@@ -26,15 +26,13 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 HALL_FIELDS = (
     Field("row", "text", ("name", "row name", "row number", "label", "id"), default=""),
-    Field(
-        "seats", "text", ("seat", "length", "capacity", "number of seats", "seat count", "block")
-    ),
+    Field("seats", "text", ("seat", "length", "capacity", "number of seats", "seat count")),
     Field("offset", "integer", ("indent",), default=0, least=0),
     Field("aisle", "integer", ("aisle width",), default=1, least=1),
 )
 DEMAND_FIELDS = (
     Field("people", "integer", ("size", "group size", "party size", "person"), least=1),
-    Field("groups", "integer", ("count", "demand", "quantity", "number"), 1, blank=False, least=0),
+    Field("groups", "integer", ("count", "demand", "quantity", "qty"), 1, blank=False, least=0),
 )
 _SIZE_HEADER = re.compile(r"(?:size|groupsize|groups?of|groups?|d)?([1-9]\d?)(?:people|persons?)?")
 

@@ -63,14 +63,17 @@ def relax(
     if method not in RELAXATIONS:
         raise InputError(unknown_name("method", method, RELAXATIONS))
     scenarios, solver, deadline = scenarios_of(instance), resolve(solver), Deadline(time_limit)
-    with deadline.watching():
-        if method == "extensive-form":
-            return _whole_lp(instance, solver, deadline)
-        criterion = expected(scenarios, multi_cut="multi" in method)
-        patterns = pattern_master(instance, solver) if "column" in method else None
-        initial = len(patterns.columns) if patterns else 0
-        benders = decompose(instance, criterion, solver, patterns)
-        ended = benders.solve(deadline)
+    try:
+        with deadline.watching():
+            if method == "extensive-form":
+                return _whole_lp(instance, solver, deadline)
+            criterion = expected(scenarios, multi_cut="multi" in method)
+            patterns = pattern_master(instance, solver, deadline) if "column" in method else None
+            initial = len(patterns.columns) if patterns else 0
+            benders = decompose(instance, criterion, solver, patterns)
+            ended = benders.solve(deadline)
+    except TimeoutError:
+        return FractionalSupply(method, None, None, None, deadline.elapsed)
     details = {"iterations": len(ended.rows), "cuts": benders.cuts}
     if patterns:
         details["patterns"] = len(patterns.columns) - initial
@@ -84,9 +87,9 @@ def relax(
     )
 
 
-def pattern_master(instance: Instance, solver: str) -> PatternMaster:
+def pattern_master(instance: Instance, solver: str, deadline: Deadline) -> PatternMaster:
     """A master that stays feasible when branching asks for places that its patterns lack."""
-    master = PatternMaster(instance, supply_limits(instance), solver)
+    master = PatternMaster(instance, supply_limits(instance), solver, deadline)
     master.lp.add_columns(SHORTAGE_COST, -np.eye(instance.largest))
     return master
 
@@ -113,10 +116,7 @@ def decompose(
 
 
 def _whole_lp(instance: Instance, solver: str, deadline: Deadline) -> FractionalSupply:
-    try:
-        model, places = extensive_form(instance, deadline=deadline)
-    except TimeoutError:
-        return FractionalSupply("extensive-form", None, None, None, deadline.elapsed)
+    model, places = extensive_form(instance, deadline=deadline)
     program = model.program().relaxed()
     began = time.perf_counter()
     outcome = solve_program(program, solver, deadline=deadline)

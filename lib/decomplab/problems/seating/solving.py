@@ -138,6 +138,8 @@ def _uncertain_demand(
     if run.method == "extensive-form" or instance.clear_adjacent_rows:
         search.by_extensive_form(targets)
     else:
-        patterns = pattern_master(instance, run.solver) if "column" in run.method else None
+        patterns = None
+        if "column" in run.method:
+            patterns = pattern_master(instance, run.solver, run.deadline)
         benders = decompose(instance, criterion, run.solver, patterns)
         search.branch_and_cut(benders, node_order, 1 if run.method == "rounding" else math.inf)

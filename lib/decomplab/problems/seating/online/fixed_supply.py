@@ -82,18 +82,22 @@ class _Places(Policy):
 
 
 class ProtectionLevel(_Places):
-    """Section 0.7: without a place of its own size, a group gets the next larger one that is free,
-    unless that is needed more for the Poisson demand still to come."""
+    """Section 0.7, for any number of sizes.
+
+    A group gets the smallest free place that is not worth more to the Poisson demand still to
+    come for that place's size. A place of its own size never is.
+    """
 
     def choose(self, people: int, elapsed: float) -> int | None:
         from scipy.special import pdtrc
 
-        chosen = self.best_fit(people)
-        assert chosen is not None
-        place = self.rooms[chosen] - self.gap
-        to_come = self.expected[place - 1] * (1 - elapsed)
-        needed = pdtrc(self.supply[place - 1] - 1, to_come)  # P(D ≥ x)
-        return chosen if people >= place * needed else None
+        to_come = self.expected * (1 - elapsed)
+        for place, free in enumerate(self.supply, start=1):
+            if place >= people and free:
+                needed = pdtrc(free - 1, to_come[place - 1])  # P(D ≥ free)
+                if people >= place * needed:
+                    return self.rooms.index(place + self.gap)
+        return None
 
 
 class FixedSupply(_Places):
