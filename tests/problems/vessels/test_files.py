@@ -1,7 +1,6 @@
 """Case files in, schedules and pictures out, and the command line around them."""
 
 import json
-import subprocess
 import sys
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from decomplab.cli import main
 from decomplab.core import InputError
 from decomplab.core.errors import InputNote
 from decomplab.core.paths import sample
@@ -133,14 +133,42 @@ def test_the_pictures_show_the_simulated_figures():
     assert len(vessels.plot(idle, vessels.solve(idle).solution).get_yticks()) == 1
 
 
-def test_planning_and_planning_again_on_the_command_line(tmp_path):
-    def solve(*arguments):
-        command = [sys.executable, "-m", "decomplab", "solve", "vessels", *arguments]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+@pytest.fixture
+def solve(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
 
-    solve("--example", "I1", "--idle-day-one", "--method", "rha", "--step", "6", "--out", "a.json")
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["decomplab", "solve", "vessels", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_planning_and_planning_again_on_the_command_line(solve, tmp_path):
+    case = ["--example", "I1", "--idle-day-one"]
+    assert solve(*case, "--method", "rha", "--step", "6", "--out", "a.json")[0] == 0
     news = ["--replan", "a.json", "--from-day", "2", "--stock", "client=100_000"]
-    done = solve("--example", "I1", "--idle-day-one", *news, "--save-case", "b.yaml", "--json")
-    assert json.loads(done.stdout)["status"] == "infeasible"
+    _, out, _ = solve(*case, *news, "--save-case", "b.yaml", "--json")
+    assert json.loads(out)["status"] == "infeasible"
     saved = vessels.read(tmp_path / "b.yaml")
     assert (saved.first_day, saved.destinations[0].stock) == (2, 100_000)
+    assert "client runs dry on day 2" in solve("b.yaml")[1]
+    assert "does not overwrite" in solve("b.yaml", "--save-case", "b.yaml")[2]
+    assert "does not belong" in solve("b.yaml", *news)[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([str(SAMPLE), "--depots"], "go with --example"),
+        (["--example", "tiny", "--depots"], "only the book's examples"),
+        (["--example", "tiny", "--from-day", "3"], "give both"),
+        (["--example", "I11"], "unknown example"),
+    ],
+)
+def test_flags_that_would_do_nothing_are_refused(solve, arguments, message):
+    code, out, err = solve(*arguments)
+    assert (code, out) == (2, "")
+    assert message in err

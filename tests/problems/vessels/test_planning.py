@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from decomplab.core import InputError
+from decomplab.methods.rolling_horizon import Rolled
 from decomplab.problems import vessels
 from decomplab.problems.vessels import Cargo, Route, Vessel
 from decomplab.problems.vessels.extraction import assign, extract, first_come
@@ -153,3 +154,23 @@ def test_the_generator_is_seeded_and_seasonal():
     rates = case.destinations[0].consumption
     assert max(rates) / min(rates) == pytest.approx(1.3 / 0.7, rel=0.05)
     assert (len(case.vessels), len(case.routes)) == (12, 18)
+
+
+def test_a_roll_backtracks_out_of_a_dead_end_and_keeps_a_valid_bound():
+    tiny = vessels.example("tiny")
+    case = replace(
+        tiny,
+        destinations=[vessels.Destination("client", 30, 10, 10, 40, 40, 2)],
+        vessels=[replace(tiny.vessels[0], usage_limit=4), tiny.vessels[1]],
+    )
+    rolled = vessels.solve(case, "rha", window=2, step=2, tight=False, solver="highs")
+    assert rolled.details["backtracks"] > 0
+    assert "reason" not in rolled.details
+    assert rolled.bound <= vessels.solve(case).objective <= rolled.objective
+
+
+def test_a_roll_that_does_not_finish_says_whose_schedule_it_returns(monkeypatch):
+    monkeypatch.setattr("decomplab.problems.vessels.search.roll", lambda *_, **__: Rolled())
+    result = vessels.solve(vessels.example("I5"), "rha1")
+    assert (result.status, result.objective, result.bound) == ("feasible", 4_800_000, None)
+    assert "reorder rule" in result.details["reason"]

@@ -88,10 +88,16 @@ def vessels(
     if replan or save_case or from_day is not None or stock or late:
         then["then"] = _preparation(replan, from_day, stock or [], late or [], save_case)
     return Options(
-        read=read | then,
+        read=read | ({"then": _refuse_readings} if reading else then),
         example=reading | then,
         solve={name: value for name, value in method.items() if value is not None},
     )
+
+
+def _refuse_readings(_: object) -> None:
+    from decomplab.core import InputError
+
+    raise InputError("the readings of the book's examples go with --example, not with a file")
 
 
 def _preparation(
@@ -103,8 +109,6 @@ def _preparation(
 
     if (followed or day is not None or stocks or late) and not (followed and day is not None):
         raise InputError("to plan again, give both --replan RESULT.json and --from-day DAY")
-    if save and save.exists():
-        raise InputError("--save-case does not overwrite a file", save)
     actual = _pairs("--stock", stocks), _pairs("--late", late)
 
     def prepare(instance: vessels.Instance) -> vessels.Instance:
@@ -113,6 +117,8 @@ def _preparation(
             if schedule is None:
                 raise InputError("this result holds no schedule", followed)
             instance = vessels.replan(instance, schedule, day, *actual)
+        if save and save.exists():
+            raise InputError("--save-case does not overwrite a file", save)
         if save:
             vessels.write_case(instance, save)
         return instance
