@@ -49,6 +49,7 @@ def read(tmp_path):
         'qty,notes,length_mm,label\n2,,"2,400.5",rail é\n3,oak,640 mm,post\n',
         "name,length,quantity\nrail é,2400 1/2,2\nname,length,quantity\npost,640,3\nTotal,,5\n",
         CLEAN.replace("rail", "-,[mm],pcs\nrail"),
+        CLEAN.replace("rail", ",-,-\nrail"),
         CLEAN + "Total,3040.5,5\n",
     ],
 )

@@ -76,7 +76,8 @@ def decode(
             raise InputError(f"unknown encoding {name!r}", path) from None
         if "\0" not in text:
             return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), str(name)
-    raise InputError(f"it is not {encoding or 'UTF-8, UTF-16 or Windows-1252'} text", path)
+    tried = encoding or "UTF-8, UTF-16 or Windows-1252"
+    raise InputError(f"it is not {tried} text; a table's code page goes in --encoding", path)
 
 
 def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:

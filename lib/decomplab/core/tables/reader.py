@@ -78,7 +78,7 @@ def read_table(
         _note(file, f"ignored the columns {', '.join(map(repr, unused))} (see --column)")
 
     units = {name: values.unit_name(split_unit(headers[k])[1]) for name, k in places.items()}
-    if body and (stated := values.units_row(body[0][1])):
+    if body and (stated := values.units_row(body[0][1])) is not None:
         _note(file, "took a row for the columns' units", [body.pop(0)[0]])
         units |= {name: stated[k] for name, k in places.items() if k in stated}
     raw = _data_rows(body, headers, places, fields, file)

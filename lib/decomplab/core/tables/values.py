@@ -33,12 +33,12 @@ def strip_unit(text: str) -> tuple[str, str]:
     return text[: match.start()] + text[match.end() :], unit_name(match[1] or match[2])
 
 
-def units_row(cells: list[object]) -> dict[int, str]:
+def units_row(cells: list[object]) -> dict[int, str] | None:
     """The unit of each column, if the row holds only units and dashes."""
     words = {k: str(cell).strip("()[]-– ") for k, cell in enumerate(cells) if cell is not None}
     if all(re.fullmatch(f"({UNITS})?", word, re.IGNORECASE) for word in words.values()):
         return {k: unit_name(word) for k, word in words.items() if word}
-    return {}
+    return None
 
 
 def _reading(text: str, mark: str) -> Fraction | None:

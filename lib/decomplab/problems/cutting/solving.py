@@ -26,9 +26,7 @@ from decomplab.solvers import resolve
 Method = Callable[[Order, Run[Plan]], object]
 
 _GREEDY = {"first-fit": first_fit, "best-fit": best_fit}
-_FASTEST = Strategy(
-    cuts="subset-row", good_price="root", dominance=True, history=True, restarts=True
-)
+_FASTEST = Strategy(cuts="subset-row", good_price="root", history=True, restarts=True)
 _BELOV_SCHEITHAUER = Strategy("column", cuts="chvatal-gomory", node_order="dive-from-best")
 
 # For each LP-based method: its parts, its root heuristic and its node limit.
