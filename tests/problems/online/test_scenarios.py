@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from decomplab.core import InputError
+from decomplab.core.errors import InputNote
 from decomplab.core.paths import sample
 from decomplab.problems import online
 
@@ -14,6 +15,13 @@ def test_the_sample_file():
     assert instance.names[1] == "sports team"
     assert [law.mean for law in instance.requests] == pytest.approx([6, 4, 1.9])
     assert instance.timing[0] == pytest.approx(3 / 14)
+
+
+def test_a_legacy_code_page_is_read_with_a_note(tmp_path):
+    text = SAMPLE.read_text().replace("sports team", "équipe")
+    (tmp_path / "old.yaml").write_text(text, encoding="cp1252")
+    with pytest.warns(InputNote, match="Windows-1252"):
+        assert online.read(tmp_path / "old.yaml").names[1] == "équipe"
 
 
 @pytest.mark.parametrize("suffix", [".yaml", ".json"])

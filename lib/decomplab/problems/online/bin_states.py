@@ -85,7 +85,7 @@ def _by_content(instance: Instance, capacity: int, contents: Ints) -> tuple[np.n
 
 def _by_load(instance: Instance, capacity: int, top: int, unit: int) -> tuple[np.ndarray, ...]:
     """Loads in multiples of `unit`, each taken to hold the mix that price segregation accepts."""
-    sizes = np.maximum(np.rint(instance.sizes / unit).astype(int), 1)
+    sizes = -(-instance.sizes // unit)  # Rounded up, so that no overload goes unnoticed.
     loads = np.arange(top // unit + 1)[:, None]
     mix, room = np.zeros(instance.types), float(instance.capacities.sum())
     for k in instance.by_density:

@@ -66,8 +66,10 @@ def by_mip(
     bins, types = range(instance.bins), range(instance.types)
     sizes, values = instance.sizes.tolist(), instance.values.tolist()
     model = Model()
-    placed = model.variables([(n, k) for n in bins for k in types], integer=True)
-    overload = model.variables(bins, integer=True)
+    placed = model.variables(
+        [(n, k) for n in bins for k in types], upper=int(counts.max()), integer=True
+    )
+    overload = model.variables(bins, upper=int(counts @ instance.sizes), integer=True)
     load = [total(sizes[k] * placed[n, k] for k in types) for n in bins]
     model.add("requests", (total(placed[n, k] for n in bins) <= int(counts[k]) for k in types))
     model.add("capacity", (load[n] - overload[n] <= int(room[n]) for n in bins))

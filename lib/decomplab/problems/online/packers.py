@@ -22,6 +22,7 @@ Lanes = NDArray[np.float32]
 Packer = Callable[[Instance, Columns, Columns], Floats]
 
 _BLOCK = 256
+_MAX_WORK = 1_000_000  # Looks at a bin in one search. The paper's scenarios stay far below it.
 _NO_ROOM, _ZERO = np.float32(2**30), np.float32(0)
 
 
@@ -163,8 +164,9 @@ def _search(
     """Depth first: dive along the best bins, then go back to the last open second choice."""
     placed, second = np.full(len(sizes), REFUSE), np.full(len(sizes), REFUSE)
     deviated = np.zeros(len(sizes), np.bool_)
-    best, value, depth = 0.0, 0.0, 0
+    best, value, depth, work = 0.0, 0.0, 0, 0
     while True:
+        work += (len(sizes) - depth) * len(free)
         for item in range(depth, len(sizes)):
             first, other, difference = _two_best_bins(free, sizes[item], worth)
             may_branch = discrepancies > 0 and difference <= margin * values[item]
@@ -182,7 +184,7 @@ def _search(
             discrepancies += deviated[item]
             deviated[item] = False
             item -= 1
-        if item < 0:
+        if item < 0 or work > _MAX_WORK:
             return best
         free[placed[item]] += sizes[item]
         free[second[item]] -= sizes[item]

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,11 +11,11 @@ from typing import Any
 
 import yaml
 
-from decomplab.core.errors import InputError, unknown_name
+from decomplab.core.errors import InputError, InputNote, unknown_name
 from decomplab.core.files import write_text
 from decomplab.core.limits import refuse_above
 from decomplab.core.numbers import whole
-from decomplab.core.text import read_text
+from decomplab.core.text import decode, read_bytes
 from decomplab.problems.online.instance import MAX_BINS, MAX_MONEY, Instance, size
 from decomplab.problems.online.laws import Law, binomial, fixed, poisson, real
 
@@ -38,13 +39,19 @@ _TINY = re.compile(r"\d(\.\d+)?e-\d{3}", re.ASCII)
 
 def read(path: str | os.PathLike[str]) -> Instance:
     """Read a scenario. The format is in docs/online.md."""
-    text = read_text(path, _MAX_BYTES).replace("\t", "    ").replace("\xa0", " ")
+    text, encoding = decode(read_bytes(path, _MAX_BYTES), path)
+    if encoding == "cp1252":
+        note = f"{path}: read as Windows-1252; if letters look wrong, save it as UTF-8"
+        warnings.warn(note, InputNote, stacklevel=2)
+    hint = " (indent with spaces, not tabs)" if "\t" in text else ""
     try:
         # Nodes keep their line, and their text as typed: YAML alone would read 010 as 8.
-        root = yaml.compose(text, yaml.BaseLoader)
+        root = yaml.compose(re.sub("[\t\xa0]", " ", text), yaml.BaseLoader)
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
-        raise InputError(f"not YAML or JSON: {problem}", path, mark and mark.line + 1) from None
+        raise InputError(
+            f"not YAML or JSON: {problem}{hint}", path, mark and mark.line + 1
+        ) from None
     except RecursionError:
         raise InputError("not a scenario: it is nested too deeply", path) from None
     if root is None:

@@ -28,10 +28,11 @@ from decomplab.problems.online.futures import (
     list_items,
 )
 from decomplab.problems.online.instance import Instance
-from decomplab.problems.online.laws import real
+from decomplab.problems.online.laws import Law, real, thinned
 from decomplab.problems.online.policy import REFUSE, Strategy
 
 _POSITIONS = 4  # The moments within a period that a decision may be taking place at.
+_WEAK_DEMAND = 0.7
 _CANDIDATES, _BATCH = 4, 16
 _PRIOR = 16  # A decision's bid counts as this many samples.
 
@@ -48,6 +49,9 @@ class Rollout(Strategy):
         tried.
     confidence
         A decision is dropped when it trails the leader by this many standard errors.
+    doubt
+        The prior probability that only 70% of the forecast's requests come. Waiting for requests
+        that never come is the costly error, so the policy hedges on that side alone.
     """
 
     def __init__(
@@ -58,15 +62,20 @@ class Rollout(Strategy):
         samples: int = 160,
         reach: float = 1.0,
         confidence: float = 2.0,
+        doubt: float = 0.15,
     ) -> None:
         super().__init__(instance, seed)
         self.samples = whole(samples, "the number of samples")
         self.reach = real(reach, "the reach")
         self.confidence = real(confidence, "the confidence")
         self.clock, self.states, self.tables = fit_bin_values(instance)
-        self._offsets = ((np.arange(_POSITIONS) + 0.5) / _POSITIONS * self.clock.per_period).astype(
-            int
-        )
+        # A hypothesis is a level of demand and a position within the period.
+        weak = [Law(thinned(law.probabilities, _WEAK_DEMAND)) for law in instance.requests]
+        self._laws = (instance.requests, weak)
+        doubt = real(doubt, "the doubt", most=1)
+        self._log_prior = np.log(np.maximum([1 - doubt, doubt], 1e-300)).repeat(_POSITIONS)
+        positions = (np.arange(_POSITIONS) + 0.5) / _POSITIONS
+        self._offsets = np.tile((positions * self.clock.per_period).astype(int), 2)
         middles = (self.clock.elapsed[:-1] + self.clock.elapsed[1:]) / 2
         self._log_elapsed = np.log(np.maximum(middles, 1e-300))
         self._width = max(law.most for law in instance.requests) + 1
@@ -78,10 +87,11 @@ class Rollout(Strategy):
         state = locate(self.states.empty, self.states.added, packing)
         steps = period * self.clock.per_period + self._offsets
 
-        # Nobody says how far the period has got, but the number of requests so far hints at it.
+        # Nobody says how far the period has got, or whether demand is as forecast, but the
+        # numbers of requests so far hint at both.
         arrived[item_type] += 1
         outlooks = np.array([self._outlook(k, n, period) for k, n in enumerate(arrived.tolist())])
-        logs = outlooks[:, :, 0].sum(axis=0) - self._log_elapsed[steps]
+        logs = outlooks[:, :, 0].sum(axis=0) - self._log_elapsed[steps] + self._log_prior
         chances = np.exp(logs - logs.max()) + 1e-12
         chances /= chances.sum()
 
@@ -100,10 +110,11 @@ class Rollout(Strategy):
         return int(self.room(packing).argmax()) if pays_anyway else None
 
     def _type_outlook(self, item_type: int, seen: int, period: int) -> Floats:
-        """For each position: the log-likelihood of `seen`, then the cumulative law of the rest."""
-        outlook = np.ones((_POSITIONS, 1 + self._width))
-        law = self.instance.requests[item_type]
-        for row, step in zip(outlook, period * self.clock.per_period + self._offsets, strict=True):
+        """For each hypothesis: the log-likelihood of `seen`, and the cumulative law of the rest."""
+        outlook = np.ones((len(self._offsets), 1 + self._width))
+        steps = period * self.clock.per_period + self._offsets
+        for hypothesis, (row, step) in enumerate(zip(outlook, steps, strict=True)):
+            law = self._laws[hypothesis // _POSITIONS][item_type]
             to_come, log_weight = remaining_law(law, seen, np.exp(self._log_elapsed[step]))
             row[0] = log_weight + min(seen, law.most) * self._log_elapsed[step]
             row[1 : law.most + 1] = np.cumsum(to_come[:-1])

@@ -89,7 +89,8 @@ class Comparison:
         return table.assign(gain_percent=100 * table["difference"] / reference)
 
     def __repr__(self) -> str:
-        return f"{self.instance!r}; {len(self.objectives):,} runs\n{self.summary().round(2)}"
+        table = self.summary().round(2).to_string()
+        return f"{self.instance!r}; {len(self.objectives):,} runs\n{table}"
 
     def _repr_html_(self) -> str:
         return str(self.summary().round(2).to_html(border=0))
