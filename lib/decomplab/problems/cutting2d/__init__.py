@@ -2,7 +2,7 @@
 
 >>> result = solve(Instance(sheets=[(10, 8)], items=[(7, 5, 3), (5, 3, 5), (3, 4, 4)]))
 >>> result.status, result.objective
-('optimal', 3)
+('optimal', 4)
 """
 
 from decomplab.problems.cutting2d.checker import check

@@ -118,8 +118,8 @@ def exact_pricer(name: str, solver: str = "auto", deadline: Deadline | None = No
 
     def price(order: Order, sheet: int, prices: Floats) -> Priced:
         worthwhile = order.with_demands(np.where(prices > 0, order.demands, 0))
-        # The solvers' tolerances are absolute, so the sheet's cost is made large.
-        scale = 1e4 / order.costs[sheet]
+        # The solvers' tolerances are absolute, so the prices are made large.
+        scale = 1e4 / (prices.max() or 1.0)
         built = build(worthwhile, sheet, prices * scale)
         outcome = built.model.solve(solver, deadline=deadline)
         layouts = [] if outcome.values is None else [built.layout(outcome)]

@@ -64,7 +64,8 @@ def _page(instance: Instance, plan: Plan) -> str:
     tables = cut_list(instance, plan).astype(str).groupby("pattern", sort=False)
     for pattern, (number, table) in zip(plan.patterns, tables, strict=True):
         pieces = table.loc[:, "item":].to_html(index=False, border=0)
-        title = f"Pattern {number}: cut {pattern.count:,} of {instance.sheets[pattern.sheet]}"
+        sheets = f"{pattern.count:,} sheet{'s' * (pattern.count > 1)}"
+        title = f"Pattern {number}: {sheets} of {instance.sheets[pattern.sheet]}"
         parts.append(
             f"<section><h2>{title}</h2>\n{_drawing(instance, pattern)}\n{pieces}</section>"
         )

@@ -66,7 +66,7 @@ def _draw_sheet(
     sheet, (left, bottom) = instance.sheets[pattern.sheet], corner
     size = float(sheet.length), float(sheet.width)
     ax.add_patch(Rectangle(corner, *size, fc="white", ec="#bbbbbb", hatch="////", lw=0.8))
-    caption = f"{pattern.count:,} of {sheet}"
+    caption = f"{_counted(pattern.count, 'sheet')} of {sheet}"
     ax.annotate(caption, (left, bottom + size[1]), (0, 3), textcoords="offset points", size=8)
     boxes = []
     for piece in pattern.pieces:
