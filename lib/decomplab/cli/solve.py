@@ -111,13 +111,10 @@ def _solve(
     keywords = {"time_limit": time_limit, "solver": solver, "seed": seed} | options.solve
     for origin, instance in jobs:
         result = module.solve(instance, method, progress=sys.stderr.isatty(), **keywords)
-        if as_json:
-            print(json.dumps(origin | result.to_json()), flush=True)
-            if "reason" in result.details:
-                print(f"note: {origin['file']}: {result.details['reason']}", file=sys.stderr)
-        else:
-            _print_summary(": ".join(origin.values()), result, with_solution=len(jobs) == 1)
-        _write_outputs(module, instance, result, plot, out)
+        try:
+            _print(origin, result, as_json, with_solution=len(jobs) == 1)
+        finally:  # A closed pipe must not cost the files.
+            _write_outputs(module, instance, result, plot, out)
         if result.stopped_by == "interrupt":
             raise typer.Exit(130)
 
@@ -136,7 +133,13 @@ def _check_outputs(plot: Path | None, out: Path | None, files: list[str], instan
         raise InputError("--out would overwrite the input", out)
 
 
-def _print_summary(title: str, result: Any, with_solution: bool) -> None:
+def _print(origin: dict[str, str], result: Any, as_json: bool, with_solution: bool) -> None:
+    title = ": ".join(origin.values())
+    if as_json:
+        print(json.dumps(origin | result.to_json()), flush=True)
+        if "reason" in result.details:
+            print(f"note: {title}: {result.details['reason']}", file=sys.stderr)
+        return
     print(f"{title}: {result!r}", flush=True)
     if with_solution and result.solution is not None and len(table := result.solution.to_frame()):
         print(f"\n{table.head(_ROWS_SHOWN).to_string(index=False)}")
