@@ -125,3 +125,12 @@ def test_the_units_of_volume_and_money_do_not_matter(solver, unit):
     result = vessels.solve(scaled, solver=solver)
     best = min(cost for cost, _ in feasible_schedules(case))
     assert (result.status, result.objective) == ("optimal", pytest.approx(best * unit))
+
+
+def test_the_formulation_for_large_networks_is_exact_too(solver, monkeypatch):
+    monkeypatch.setattr("decomplab.problems.vessels.search._LARGE_NETWORK", 0)
+    for seed in range(12):
+        case, best = case_and_optimum(seed)
+        result = vessels.solve(case, "aggregate", solver=solver)
+        assert result.objective == (None if best is None else pytest.approx(best, abs=1e-6))
+        assert result.status in ("optimal", "infeasible")

@@ -16,11 +16,13 @@ from decomplab.methods.rolling_horizon import Step, Window, fix, polish, restric
 from decomplab.problems.vessels.extraction import extract
 from decomplab.problems.vessels.fleet import Leg, Pool, by_type
 from decomplab.problems.vessels.instance import Instance
-from decomplab.problems.vessels.model import DayFilter, FleetModel, OutOfTime
+from decomplab.problems.vessels.model import DayFilter, FleetModel, OutOfTime, size
 from decomplab.problems.vessels.repair import repair, split
 from decomplab.problems.vessels.schedule import Schedule
 from decomplab.problems.vessels.simulator import check
 from decomplab.solvers import Outcome, Program, solve_program
+
+_LARGE_NETWORK = 3_000  # Departure variables.
 
 
 class Search:
@@ -121,15 +123,28 @@ class Search:
     def solve_exactly(self, deadline: Deadline) -> None:
         """Solve the whole model, and split the pools at fault until every voyage has a name."""
         while self.open and not deadline.expired:
-            model = self.build()
+            model, program = self._whole()
             start = self._incumbent(model).values
-            outcome = self._solve(model, model.program, self._before_naming(deadline), start=start)
+            outcome = self._solve(model, program, self._before_naming(deadline), start=start)
             self._prove(model, outcome)
             stuck = self.accept(model, outcome, deadline)
             self._record("full model", model, outcome, pools=len(self.pools))
             if not stuck:
                 return
             self._split(stuck)
+
+    def _whole(self) -> tuple[FleetModel, Program]:
+        """The full model. A large network keeps only each leg's last running total.
+
+        With all of them, HiGHS spends half a minute at the root without looking at the clock.
+        """
+        network = any(len(pool.legs) > 1 for pool in self.pools)
+        large = network and size(self.instance, self.pools) > _LARGE_NETWORK
+        if large and self._formulation.get("cumulative", True):
+            model = self._daily
+            return model, replace(model.program, integer=model.program.integer | _counts(model))
+        model = self.build()
+        return model, model.program
 
     def relax(self, deadline: Deadline) -> None:
         """Bound the cost by the LP, and then with whole charters and leases."""
