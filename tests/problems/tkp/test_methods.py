@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from decomplab.core import InputError
+from decomplab.core import InputError, Run
 from decomplab.methods.dantzig_wolfe import BlockAnswer
 from decomplab.problems import tkp
 from decomplab.problems.tkp import dynamic
@@ -125,8 +125,22 @@ def test_auto_goes_by_shape():
 def test_a_program_without_memory_hands_over():
     instance = medium(0, 40)
     result = tkp.solve(instance, "table", memory_limit=1e-6)
-    assert result.details["route"] == ["table", "sweep", "guided-sweep", "compact"]
+    assert result.details["route"] == [
+        "table",
+        "sweep",
+        "guided-sweep",
+        "reversed-sweep",
+        "compact",
+    ]
     assert (result.status, result.objective) == ("optimal", tkp.solve(instance).objective)
+
+
+def test_the_reversed_sweep_selects_the_same_tasks():
+    layout, run = tkp.Layout.of(medium(1)), Run(sense="max", step=1)
+    dynamic.climb(layout, run, "reversed-sweep", 1e8)
+    result = run.result(lambda selection: tkp.check(medium(1), selection))
+    assert (result.status, result.details["route"]) == ("optimal", ["reversed-sweep"])
+    assert result.objective == tkp.solve(medium(1), "sweep").objective
 
 
 def test_interim_passes_keep_the_bound_valid(monkeypatch):

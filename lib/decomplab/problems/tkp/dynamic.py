@@ -15,7 +15,7 @@ from decomplab.problems.tkp.selection import Selection
 from decomplab.problems.tkp.sweep import OutOfRoom, OutOfTime, OutOfWork, expected_states, sweep
 from decomplab.problems.tkp.table import table_cells, table_dp
 
-LADDER = ("table", "sweep", "guided-sweep", "compact")
+LADDER = ("table", "sweep", "guided-sweep", "reversed-sweep", "compact")
 _FEW_STATES = 10_000  # On average. Past this, the LP and two passes cost less than one sweep.
 _MOST_TABLE_UPDATES = 2e8
 _FIRST_WIDTH = 200
@@ -46,6 +46,9 @@ def climb(layout: Layout, run: Run[Selection], method: str, memory: float) -> No
                 solve_compact(layout, run)
             elif step == "guided-sweep":
                 guided_sweep(layout, run, memory)
+            elif step == "reversed-sweep":
+                # A stretch that fills the memory in one direction may be easy in the other.
+                guided_sweep(layout.reversed(), run, memory)
             else:
                 program = table_dp if step == "table" else sweep
                 layout.offer(run, program(layout, run.deadline, memory))
