@@ -19,6 +19,7 @@ from decomplab.problems.vessels.simulator import check
 
 Stage = Callable[[Search, Deadline], None]
 WINDOW_GAP = 1e-4
+_ROOT_VARIABLES_A_SECOND = 200  # HiGHS cannot be stopped at the root of a large network.
 _LONG = 300  # Days.
 _PATIENCE = 600  # Seconds: a longer time limit goes to the full model.
 _SMALL = 6_000  # Departure variables.
@@ -68,7 +69,16 @@ def auto(instance: Instance, run: Run[Schedule], **formulation: Any) -> None:
                 stage(search, share(fraction / max(1, sum(later.open for later in searches[k:]))))
     for k, search in enumerate(searches):
         if waiting := sum(later.open for later in searches[k:]):
-            search.solve_exactly(run.deadline.within(run.deadline.remaining / waiting))
+            _finish(search, run.deadline.within(run.deadline.remaining / waiting))
+
+
+def _finish(search: Search, deadline: Deadline) -> None:
+    """The full model, unless its root alone would overrun the time: then only its likely legs."""
+    root_seconds = size(search.instance, search.pools) / _ROOT_VARIABLES_A_SECOND
+    if search.large_network and search.run.solution and deadline.remaining < root_seconds:
+        search.polish(len(search.instance.horizon), deadline)
+    else:
+        search.solve_exactly(deadline)
 
 
 def _branches(instance: Instance, run: Run[Schedule], formulation: dict[str, Any]) -> list[Search]:

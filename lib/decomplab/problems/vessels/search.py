@@ -57,6 +57,11 @@ class Search:
     def open(self) -> bool:
         return self.run.can_improve(self.bound) and not self.run.deadline.expired
 
+    @property
+    def large_network(self) -> bool:
+        network = any(len(pool.legs) > 1 for pool in self.pools)
+        return network and size(self.instance, self.pools) > _LARGE_NETWORK
+
     def build(self, allows: DayFilter | None = None, **changes: bool) -> FleetModel:
         options = self._formulation | changes
         return FleetModel(
@@ -138,9 +143,7 @@ class Search:
 
         With all of them, HiGHS spends half a minute at the root without looking at the clock.
         """
-        network = any(len(pool.legs) > 1 for pool in self.pools)
-        large = network and size(self.instance, self.pools) > _LARGE_NETWORK
-        if large and self._formulation.get("cumulative", True):
+        if self.large_network and self._formulation.get("cumulative", True):
             model = self._daily
             return model, replace(model.program, integer=model.program.integer | _counts(model))
         model = self.build()
