@@ -73,10 +73,10 @@ def auto(instance: Instance, run: Run[Schedule], **formulation: Any) -> None:
 
 
 def _finish(search: Search, deadline: Deadline) -> None:
-    """The full model, unless its root alone would overrun the time: then only its likely legs."""
+    """The full model, unless its root alone would overrun the time: then a better bound."""
     root_seconds = size(search.instance, search.pools) / _ROOT_VARIABLES_A_SECOND
     if search.large_network and search.run.solution and deadline.remaining < root_seconds:
-        search.polish(len(search.instance.horizon), deadline)
+        search.count_trips(deadline)
     else:
         search.solve_exactly(deadline)
 
