@@ -28,8 +28,7 @@ class Stepper(Generic[T]):
         self._box = ipywidgets.VBox([self.slider, self.image], layout={"align_items": "flex-start"})
 
     def _render(self, number: int) -> bytes:
-        with plt.ioff():
-            figure = self._draw(self._steps[number - 1]).figure
+        figure = self._draw(self._steps[number - 1]).figure
         buffer = io.BytesIO()
         figure.savefig(buffer, format="png")
         plt.close(figure)
