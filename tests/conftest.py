@@ -57,7 +57,8 @@ def public():
 @pytest.fixture(autouse=True)
 def _clean_slate(monkeypatch):
     monkeypatch.delenv("DECOMPLAB_SOLVER", raising=False)
-    yield
+    with matplotlib.rc_context():  # The command line and notebooks' reports apply the theme.
+        yield
     import matplotlib.pyplot as plt
 
     plt.close("all")
